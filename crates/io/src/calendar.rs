@@ -1,12 +1,21 @@
 //! A table's date column: which it is, how its dates are spelt, and the order of its rows.
 
-use crate::date::{self, ORDERS, Spelling};
+use crate::date::{ORDERS, Spelling};
 use crate::grid::Kind;
-use crate::layout::DATE_NAMES;
+use crate::vendor::DATE_NAMES;
 use crate::{Date, DateOrder, Error, Setting, Sheet};
 
+/// Gives a sheet its dates, if it has any.
+pub(crate) fn dated(mut sheet: Sheet) -> Result<Sheet, Error> {
+    sheet.date_column = date_column(&sheet)?;
+    if let Some(column) = sheet.date_column {
+        sheet.dates = Some(dates(&sheet, column)?);
+    }
+    Ok(sheet)
+}
+
 /// The column of dates, if there is one: by the caller's choice, its header, or its content.
-pub(crate) fn date_column(sheet: &Sheet) -> Result<Option<usize>, Error> {
+fn date_column(sheet: &Sheet) -> Result<Option<usize>, Error> {
     if sheet.is_chosen("date") {
         return sheet.find("date").map(Some);
     }
@@ -57,9 +66,11 @@ pub(crate) fn two_calendars(sheet: &Sheet, first: usize, second: usize) -> Error
 }
 
 /// Every row's date, with one order of day and month for the whole column.
-pub(crate) fn dates(sheet: &Sheet, column: usize) -> Result<Vec<Date>, Error> {
+fn dates(sheet: &Sheet, column: usize) -> Result<Vec<Date>, Error> {
     let spell = |index| {
-        date::in_cell(sheet.cell(index, column))
+        sheet
+            .cell(index, column)
+            .date()
             .ok_or_else(|| sheet.bad_cell(index, column, "is not a date"))
     };
     let spellings = (0..sheet.len())

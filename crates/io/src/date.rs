@@ -3,7 +3,7 @@
 use jiff::Span;
 use jiff::civil::date;
 
-use crate::grid::Cell;
+use crate::named::named;
 use crate::{Date, Error, name};
 
 /// The order of the parts of a date such as `01/02/03`.
@@ -17,6 +17,8 @@ pub enum DateOrder {
     /// Year, month, day.
     YearFirst,
 }
+
+named!(DateOrder { DayFirst = "dmy", MonthFirst = "mdy", YearFirst = "ymd" });
 
 pub(crate) const ORDERS: [DateOrder; 3] = [
     DateOrder::DayFirst,
@@ -53,7 +55,7 @@ pub fn parse_date(text: &str) -> Result<Date, Error> {
 pub(crate) struct Spelling([Option<Date>; 3]);
 
 impl Spelling {
-    fn certain(date: Date) -> Self {
+    pub(crate) fn certain(date: Date) -> Self {
         Self([Some(date); 3])
     }
 
@@ -62,18 +64,8 @@ impl Spelling {
     }
 }
 
-/// The date in a cell of a date column, where a number is a date too.
-pub(crate) fn in_cell(cell: Cell<'_>) -> Option<Spelling> {
-    match (cell, cell.plain_number()) {
-        (_, Some(number)) => from_number(number).map(Spelling::certain),
-        (Cell::Date(date), _) => Some(Spelling::certain(date)),
-        (Cell::Text(text), _) => spelling(text),
-        _ => None,
-    }
-}
-
 /// An Excel serial day from 1927 on, `YYYYMM`, `YYYYMMDD`, or Unix time in seconds or finer.
-fn from_number(number: f64) -> Option<Date> {
+pub(crate) fn from_number(number: f64) -> Option<Date> {
     let whole = number as i64;
     let exact = number.fract() == 0.0;
     match whole {

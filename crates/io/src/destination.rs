@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use crate::table::Format;
+use crate::format::Format;
 use crate::{Error, Table};
 
 /// A file to be written whole or not at all, and known not to be an input.
@@ -93,7 +93,7 @@ impl Destination {
     pub fn write_table(&self, table: &Table) -> Result<(), Error> {
         let format = Format::of(&self.path)?;
         table.check()?;
-        self.fill(|out| table.write(format, out))
+        self.fill(|out| format.write(table, out))
     }
 
     fn failed(&self, source: io::Error) -> Error {

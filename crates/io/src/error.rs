@@ -144,6 +144,15 @@ pub enum Error {
         /// What is wrong.
         problem: String,
     },
+    /// Text that names none of an option's values.
+    #[error("{text:?} is not one of {}", names.join(", "))]
+    #[non_exhaustive]
+    Name {
+        /// The refused text.
+        text: String,
+        /// The names that there are.
+        names: &'static [&'static str],
+    },
 }
 
 /// The option that settles an [`Error::Ambiguous`].

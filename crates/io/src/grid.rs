@@ -1,6 +1,7 @@
 //! The cells of a file, whatever its format, before any is given a meaning.
 
-use crate::{Date, Error, date, limits, number};
+use crate::date::{self, Spelling};
+use crate::{Date, Error, limits, name, number};
 
 /// One cell. Text is trimmed and never empty.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,6 +56,16 @@ impl<'a> Cell<'a> {
             Self::Number(value) => Some(value),
             Self::Text(text) => text.parse().ok().filter(|value: &f64| value.is_finite()),
             Self::Blank | Self::Date(_) => None,
+        }
+    }
+
+    /// The date in a cell of a date column, where a number is a date too.
+    pub(crate) fn date(self) -> Option<Spelling> {
+        match (self, self.plain_number()) {
+            (_, Some(number)) => date::from_number(number).map(Spelling::certain),
+            (Self::Date(date), _) => Some(Spelling::certain(date)),
+            (Self::Text(text), _) => date::spelling(text),
+            _ => None,
         }
     }
 
@@ -119,6 +130,14 @@ impl Grid {
                 Stored::Text { start, len }
             }
         });
+    }
+
+    /// Adds text from a source with no guard against formulas, where an apostrophe is its own.
+    pub(crate) fn push_literal(&mut self, text: &str) {
+        match text.starts_with('\'') {
+            true => self.push(Cell::trimmed(&name::guard(text))),
+            false => self.push(Cell::trimmed(text)),
+        }
     }
 
     /// Closes the row of the cells pushed since the last one, or drops it if they are all blank.

@@ -3,28 +3,9 @@
 use std::collections::HashSet;
 
 use crate::grid::{Cell, Grid, Kind, sample};
-use crate::series::{DOWNLOAD_FIELDS, PRICE_FIELDS};
-use crate::{Error, Warning, date, name};
+use crate::vendor::{DATE_NAMES, DOWNLOAD_FIELDS, PRICE_FIELDS};
+use crate::{Error, Warning, name};
 
-/// Keys of the headers that name a date column, likeliest first.
-pub(crate) const DATE_NAMES: [&str; 16] = [
-    "date",
-    "dates",
-    "datum",
-    "fecha",
-    "datetime",
-    "timestamp",
-    "tradedate",
-    "datadate",
-    "caldt",
-    "observationdate",
-    "day",
-    "time",
-    "quarter",
-    "month",
-    "period",
-    "日期",
-];
 /// How many rows may stand above the data.
 const PREAMBLE: usize = 100;
 
@@ -277,14 +258,14 @@ impl<'a> Profile<'a> {
         // The fullest first: a lone date in a title must not decide which rows are data.
         dates.sort_by_cached_key(|&column| {
             let cells = sample(grid.height()).map(|row| grid.cell(row, column));
-            cells.filter(|&cell| date::in_cell(cell).is_none()).count()
+            cells.filter(|&cell| cell.date().is_none()).count()
         });
         Self { grid, dates, data }
     }
 
     fn is_data(&self, row: usize) -> bool {
         if let Some(&column) = self.dates.first() {
-            return date::in_cell(self.grid.cell(row, column)).is_some();
+            return self.grid.cell(row, column).date().is_some();
         }
         let kinds = || {
             self.data
@@ -352,7 +333,7 @@ fn are_day_numbers<'a>(cells: impl Iterator<Item = Cell<'a>>) -> bool {
     let numbers: Vec<f64> = cells.filter_map(Cell::plain_number).collect();
     let is_day = |&number: &f64| (1e4..8e4).contains(&number) || (1.8e7..2.3e7).contains(&number);
     let is_date = |&number: &f64| {
-        is_day(&number) && number.fract() == 0.0 && date::in_cell(Cell::Number(number)).is_some()
+        is_day(&number) && number.fract() == 0.0 && Cell::Number(number).date().is_some()
     };
     let steps =
         |step: fn(&f64, &f64) -> bool| numbers.windows(2).filter(|w| step(&w[0], &w[1])).count();

@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::named::named;
+
 /// The decimal mark of a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -11,6 +13,8 @@ pub enum Decimal {
     /// `1.234,5`
     Comma,
 }
+
+named!(Decimal { Point = "point", Comma = "comma" });
 
 /// A number's value under each decimal mark that it fits. `1,234` fits both.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,37 +1,6 @@
 //! Prices or returns of several series, and the returns of any of them on their common days.
 
-use std::fmt;
-
-use crate::{Date, Error, Frame, Setting, Sheet, Warning, inspect};
-
-/// What the columns of a panel hold.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
-#[non_exhaustive]
-pub enum Input {
-    /// Returns if a tenth or more of each series is negative or it has percent signs; prices if
-    /// nothing is negative; otherwise an error.
-    #[default]
-    Auto,
-    /// Prices, which become log returns in percent. A price of 0 is missing.
-    Prices,
-    /// Returns, which keep their unit.
-    Returns,
-}
-
-impl fmt::Display for Input {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Auto => "auto",
-            Self::Prices => "prices",
-            Self::Returns => "returns",
-        })
-    }
-}
+use crate::{Date, Error, Frame, Input, Setting, Sheet, Warning, inspect};
 
 /// Prices or returns of several series, each with its own life and calendar.
 ///

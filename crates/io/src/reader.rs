@@ -6,7 +6,10 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use crate::grid::Grid;
-use crate::{DateOrder, Decimal, Error, Sheet, delimited, limits, workbook};
+use crate::options::Options;
+use crate::{
+    DateOrder, Decimal, Error, Sheet, Table, Warning, calendar, delimited, limits, workbook,
+};
 
 /// Reads a table from CSV or similar text, an Excel or OpenDocument workbook, or Parquet.
 ///
@@ -28,9 +31,7 @@ use crate::{DateOrder, Decimal, Error, Sheet, delimited, limits, workbook};
 pub struct Reader {
     sheet: Option<String>,
     encoding: Option<String>,
-    pub(crate) date_order: Option<DateOrder>,
-    pub(crate) decimal: Option<Decimal>,
-    pub(crate) columns: Vec<(String, String)>,
+    options: Options,
 }
 
 impl Reader {
@@ -56,14 +57,14 @@ impl Reader {
     /// The order of day, month and year. Without it the whole column decides.
     #[must_use]
     pub fn date_order(mut self, order: DateOrder) -> Self {
-        self.date_order = Some(order);
+        self.options.date_order = Some(order);
         self
     }
 
     /// The decimal mark. Without it the whole column decides, and then the other columns.
     #[must_use]
     pub fn decimal(mut self, mark: Decimal) -> Self {
-        self.decimal = Some(mark);
+        self.options.decimal = Some(mark);
         self
     }
 
@@ -72,7 +73,7 @@ impl Reader {
     /// The roles `date`, and `ticker` and `price` in a long table, have a meaning to the reader.
     #[must_use]
     pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
-        self.columns.push((role.into(), header.into()));
+        self.options.columns.push((role.into(), header.into()));
         self
     }
 
@@ -136,7 +137,27 @@ impl Reader {
         } else {
             delimited::read(name, bytes, encoding)?
         };
-        Sheet::new(grid, warning, self)
+        self.interpret(grid, warning)
+    }
+
+    /// Reads columns that are in memory, with the same checks as a file. `name` stands for them in
+    /// messages, which number the rows from 1.
+    ///
+    /// ```
+    /// use sysrisk_io::{Date, Input, Reader, Table};
+    ///
+    /// let table = Table::new()
+    ///     .dates("date", [Date::constant(2024, 1, 2), Date::constant(2024, 1, 3)])
+    ///     .numbers("A", [10.0, 11.0]);
+    /// let panel = Reader::new().read_table("prices", &table)?.panel(&["A"], Input::Auto)?;
+    /// assert_eq!(panel.returns(&["A"])?.columns()[0], [100.0 * 1.1_f64.ln()]);
+    /// # Ok::<(), sysrisk_io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`read_bytes`](Self::read_bytes), or if the columns differ in length or share a name.
+    pub fn read_table(&self, name: &str, table: &Table) -> Result<Sheet, Error> {
+        self.interpret(table.grid(name)?, None)
     }
 
     /// Reads a polars data frame. `name` stands for it in messages.
@@ -145,11 +166,11 @@ impl Reader {
     /// As for [`read_bytes`](Self::read_bytes).
     #[cfg(feature = "polars")]
     pub fn read_data_frame(&self, name: &str, frame: &crate::DataFrame) -> Result<Sheet, Error> {
-        Sheet::new(
-            contained(name, || crate::parquet::grid(name, frame))?,
-            None,
-            self,
-        )
+        self.interpret(contained(name, || crate::parquet::grid(name, frame))?, None)
+    }
+
+    fn interpret(&self, grid: Grid, warning: Option<Warning>) -> Result<Sheet, Error> {
+        calendar::dated(Sheet::new(grid, warning, &self.options)?)
     }
 }
 
@@ -164,5 +185,5 @@ use crate::parquet::read as read_parquet;
 
 #[cfg(not(feature = "polars"))]
 fn read_parquet(file: &str, _: &[u8]) -> Result<Grid, Error> {
-    Err(Error::format(file, crate::table::NO_PARQUET))
+    Err(Error::format(file, crate::format::NO_PARQUET))
 }

@@ -5,30 +5,11 @@ use std::path::Path;
 
 use crate::error::list;
 use crate::grid::{Kind, check_size};
-use crate::layout::{DATE_NAMES, counts_rows};
+use crate::layout::counts_rows;
 use crate::name::{self, Names};
 use crate::sheet::Numbers;
+use crate::vendor::{DATE_NAMES, DOWNLOAD_FIELDS, PRICE_FIELDS, TICKER_FIELDS, VALUE_FIELDS};
 use crate::{Date, Error, Frame, Setting, Sheet, Warning, calendar};
-
-/// Keys of the headers of a download's price, best first.
-pub(crate) const PRICE_FIELDS: [&str; 9] = [
-    "adjclose",
-    "adjustedclose",
-    "adjusted",
-    "close",
-    "closelast",
-    "pxlast",
-    "last",
-    "price",
-    "prc",
-];
-/// Keys of its other headers.
-pub(crate) const DOWNLOAD_FIELDS: [&str; 4] = ["open", "high", "low", "volume"];
-const VALUE_FIELDS: [&str; 4] = ["return", "returns", "ret", "value"];
-const TICKER_FIELDS: [&str; 12] = [
-    "ticker", "symbol", "tic", "firm", "series", "name", "company", "asset", "ric", "isin",
-    "permno", "id",
-];
 
 enum Shape {
     /// The columns that are series.

@@ -4,7 +4,8 @@ use crate::grid::{Cell, Grid, Kind, sample};
 use crate::layout::Layout;
 use crate::name::{self, Names};
 use crate::number::{self, Reading};
-use crate::{Date, Decimal, Error, Reader, Setting, Warning, calendar};
+use crate::options::Options;
+use crate::{Date, Decimal, Error, Setting, Warning};
 
 /// A table as read from a file, with its rows in the file's order.
 ///
@@ -20,9 +21,9 @@ pub struct Sheet {
     pub(crate) grid: Grid,
     pub(crate) layout: Layout,
     pub(crate) names: Names,
-    pub(crate) options: Reader,
+    pub(crate) options: Options,
     pub(crate) date_column: Option<usize>,
-    dates: Option<Vec<Date>>,
+    pub(crate) dates: Option<Vec<Date>>,
     file_decimal: OnceLock<Option<Decimal>>,
 }
 
@@ -34,10 +35,11 @@ pub(crate) struct Numbers {
 }
 
 impl Sheet {
+    /// Finds the table and names its columns. It has no dates yet.
     pub(crate) fn new(
         grid: Grid,
         warning: Option<Warning>,
-        options: &Reader,
+        options: &Options,
     ) -> Result<Self, Error> {
         let mut layout = Layout::find(&grid)?;
         layout.warnings.splice(0..0, warning);
@@ -55,7 +57,7 @@ impl Sheet {
             names.rename(column, name::tidy(role));
             chosen.push(column);
         }
-        let mut sheet = Self {
+        Ok(Self {
             grid,
             layout,
             names,
@@ -63,12 +65,7 @@ impl Sheet {
             date_column: None,
             dates: None,
             file_decimal: OnceLock::new(),
-        };
-        sheet.date_column = calendar::date_column(&sheet)?;
-        if let Some(column) = sheet.date_column {
-            sheet.dates = Some(calendar::dates(&sheet, column)?);
-        }
-        Ok(sheet)
+        })
     }
 
     /// The file's name, as messages give it.

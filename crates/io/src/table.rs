@@ -1,13 +1,11 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
-use std::path::Path;
 
+use crate::grid::{Cell, Grid, check_size};
 use crate::{Date, Error, name};
 
-#[cfg(not(feature = "polars"))]
-pub(crate) const NO_PARQUET: &str = "this build has no Parquet support, which is a Cargo feature";
-
-/// Typed columns to be written, through a [`Destination`](crate::Destination) or as CSV text.
+/// Typed columns in memory: to be written, through a [`Destination`](crate::Destination) or as CSV
+/// text, or to be [read](crate::Reader::read_table) like a file.
 ///
 /// Each setter adds a column, from values or from `Option`s of them. `None` and NaN are written
 /// as missing. Every other number reads back to the same bits. Text that starts with `=`, `+`, `-`
@@ -20,18 +18,56 @@ pub(crate) const NO_PARQUET: &str = "this build has no Parquet support, which is
 /// assert_eq!(table.to_csv()?, "firm,var\n'=A,-0.30000000000000004\nB,\n");
 /// # Ok::<(), sysrisk_io::Error>(())
 /// ```
+///
+/// With the feature `serde` it is a list of pairs such as `["var", {"numbers": [-2.5, null]}]`.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(transparent)
+)]
 pub struct Table {
     pub(crate) columns: Vec<(String, Values)>,
 }
 
+/// One column of a [`Table`].
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Values {
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+pub enum Values {
+    /// Dates.
     Dates(Vec<Option<Date>>),
+    /// Text, empty where missing.
     Texts(Vec<String>),
+    /// Whole numbers.
     Integers(Vec<Option<i64>>),
-    /// NaN where missing.
-    Numbers(Vec<f64>),
+    /// Numbers, NaN where missing.
+    Numbers(#[cfg_attr(feature = "serde", serde(with = "nan_as_none"))] Vec<f64>),
+}
+
+/// JSON has no NaN.
+#[cfg(feature = "serde")]
+mod nan_as_none {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(values: &[f64], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(
+            values
+                .iter()
+                .map(|value| (!value.is_nan()).then_some(value)),
+        )
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<f64>, D::Error> {
+        let values = Vec::<Option<f64>>::deserialize(from)?;
+        Ok(values
+            .into_iter()
+            .map(|value| value.unwrap_or(f64::NAN))
+            .collect())
+    }
 }
 
 impl Values {
@@ -52,33 +88,6 @@ impl Values {
             Self::Numbers(values) if values[row].is_nan() => Ok(()),
             // `Debug` is the shortest exact form, with an exponent where that is shorter.
             Self::Numbers(values) => write!(field, "{:?}", values[row]),
-        }
-    }
-}
-
-/// The format of a table on disk.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Format {
-    Delimited(u8),
-    #[cfg(feature = "polars")]
-    Parquet,
-}
-
-impl Format {
-    /// By extension. Any that promises no other format gets CSV.
-    pub(crate) fn of(path: &Path) -> Result<Self, Error> {
-        let refuse = |problem| Err(Error::format(&path.display().to_string(), problem));
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str().unwrap_or_default() {
-            #[cfg(feature = "polars")]
-            "parquet" | "pq" => Ok(Self::Parquet),
-            #[cfg(not(feature = "polars"))]
-            "parquet" | "pq" => refuse(NO_PARQUET),
-            "tsv" | "tab" => Ok(Self::Delimited(b'\t')),
-            "xlsx" | "xls" | "ods" | "json" | "html" | "gz" | "zip" | "feather" | "arrow" => {
-                refuse("tables are written as .csv, .tsv or .parquet")
-            }
-            _ => Ok(Self::Delimited(b',')),
         }
     }
 }
@@ -137,18 +146,37 @@ impl Table {
     pub fn to_csv(&self) -> Result<String, Error> {
         self.check()?;
         let mut bytes = Vec::new();
-        let written = self.write(Format::Delimited(b','), &mut bytes);
+        let written = self.write_delimited(b',', &mut bytes);
         let text = written.and_then(|()| String::from_utf8(bytes).map_err(io::Error::other));
         text.map_err(|error| Error::Table {
             problem: error.to_string(),
         })
     }
 
-    pub(crate) fn height(&self) -> usize {
+    /// Each column's name and values, in order.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = (&str, &Values)> {
+        self.columns
+            .iter()
+            .map(|(name, values)| (name.as_str(), values))
+    }
+
+    /// The values of the column with exactly this name.
+    pub fn column(&self, name: &str) -> Option<&Values> {
+        self.columns()
+            .find_map(|(other, values)| (other == name).then_some(values))
+    }
+
+    /// The number of rows: the length of the first column.
+    pub fn height(&self) -> usize {
         self.columns.first().map_or(0, |(_, values)| values.len())
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
+        self.fault()
+            .map_or(Ok(()), |problem| Err(Error::Table { problem }))
+    }
+
+    fn fault(&self) -> Option<String> {
         for (place, (name, values)) in self.columns.iter().enumerate() {
             let problem = if values.len() != self.height() {
                 format!(
@@ -161,21 +189,40 @@ impl Table {
             } else {
                 continue;
             };
-            return Err(Error::Table { problem });
+            return Some(problem);
         }
-        Ok(())
+        None
+    }
+
+    /// The cells, as a file's would be.
+    pub(crate) fn grid(&self, file: &str) -> Result<Grid, Error> {
+        if let Some(problem) = self.fault() {
+            return Err(Error::format(file, problem));
+        }
+        check_size(file, self.height(), self.columns.len())?;
+        let mut grid = Grid::new(file);
+        grid.has_schema = true;
+        for (name, _) in &self.columns {
+            grid.push_literal(name);
+        }
+        grid.end_row(0)?;
+        for row in 0..self.height() {
+            for (_, values) in &self.columns {
+                let number = |value: i64| Cell::Number(value as f64);
+                match values {
+                    Values::Dates(dates) => grid.push(dates[row].map_or(Cell::Blank, Cell::Date)),
+                    Values::Texts(texts) => grid.push_literal(&texts[row]),
+                    Values::Integers(values) => grid.push(values[row].map_or(Cell::Blank, number)),
+                    Values::Numbers(values) => grid.push(Cell::Number(values[row])),
+                }
+            }
+            grid.end_row(row + 1)?;
+        }
+        Ok(grid)
     }
 
     /// Writes a table that has passed [`check`](Self::check).
-    pub(crate) fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
-        match format {
-            Format::Delimited(separator) => self.write_delimited(separator, out),
-            #[cfg(feature = "polars")]
-            Format::Parquet => crate::parquet::write(self, out),
-        }
-    }
-
-    fn write_delimited(&self, separator: u8, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write_delimited(&self, separator: u8, out: &mut dyn Write) -> io::Result<()> {
         // The CSV writer's own conversion would hide the kind of an I/O error.
         let plain = |error: csv::Error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,

@@ -7,6 +7,7 @@ mod dates;
 mod dialects;
 mod forecasts;
 mod layouts;
+mod memory;
 mod numbers;
 mod panels;
 mod writing;
