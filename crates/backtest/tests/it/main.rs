@@ -2,10 +2,13 @@
 
 mod battery;
 mod comparison;
+mod confidence_set;
 mod cumulative;
 mod hac;
 mod hits;
 mod moments;
 mod monte_carlo;
+mod multi_day;
+mod regulatory;
 mod robust;
 mod support;
