@@ -30,6 +30,7 @@ pub(super) struct Entry {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tone {
     Good,
+    Warning,
     Bad,
     Neutral,
 }
@@ -38,6 +39,7 @@ impl Tone {
     pub(super) fn class(self) -> &'static str {
         match self {
             Self::Good => "good",
+            Self::Warning => "warning",
             Self::Bad => "bad",
             Self::Neutral => "neutral",
         }

@@ -5,6 +5,7 @@ mod exhibit;
 mod glossary;
 mod monitoring;
 mod ranking;
+mod regulatory;
 mod section;
 mod verdict;
 
@@ -19,6 +20,8 @@ pub use exhibit::Exhibit;
 use exhibit::{Entry, Tone};
 use glossary::Term;
 pub use monitoring::Monitoring;
+use regulatory::DeskDetail;
+pub use regulatory::Regulatory;
 pub use section::{Days, Section};
 
 /// One self-contained HTML page about some forecasts. It has no script and fetches nothing, and
@@ -47,6 +50,7 @@ pub struct Page<'a> {
     title: String,
     backtests: &'a Backtests,
     sections: Vec<Section<'a>>,
+    desks: Vec<Regulatory<'a>>,
     unit: String,
     introduction: Vec<String>,
     monitoring: Result<Monitoring<'a>, String>,
@@ -62,6 +66,7 @@ impl<'a> Page<'a> {
             title: title.into(),
             backtests,
             sections: Vec::new(),
+            desks: Vec::new(),
             unit: "unit of the input".to_owned(),
             introduction: Vec::new(),
             monitoring: Err("none was asked for".to_owned()),
@@ -74,6 +79,12 @@ impl<'a> Page<'a> {
     /// Adds a firm or a single series. The market's section is made from a firm's.
     pub fn section(mut self, section: Section<'a>) -> Self {
         self.sections.push(section);
+        self
+    }
+
+    /// Adds a desk's regulatory count, with its rolling count against the zones.
+    pub fn regulatory(mut self, desk: Regulatory<'a>) -> Self {
+        self.desks.push(desk);
         self
     }
 
@@ -122,11 +133,14 @@ impl<'a> Page<'a> {
         let subjects = self.subjects()?;
         let monitoring = self.monitoring.as_ref().ok();
         monitoring.map_or(Ok(()), Monitoring::check)?;
+        self.desks.iter().try_for_each(Regulatory::check)?;
         let view = View {
             page: self,
             verdicts: verdict::table(&subjects, monitoring),
             headline: verdict::headline(&subjects),
             rule: verdict::rule(self.backtests),
+            regulatory: regulatory::table(&self.desks),
+            desks: self.desks.iter().map(Regulatory::detail).collect(),
             ranking: ranking::table(&subjects, &self.unit)?,
             monitor: match &self.monitoring {
                 Ok(monitoring) => monitoring.table(&subjects),
@@ -249,6 +263,8 @@ struct View<'a> {
     headline: String,
     verdicts: Exhibit,
     rule: String,
+    regulatory: Exhibit,
+    desks: Vec<DeskDetail>,
     ranking: Exhibit,
     monitor: Exhibit,
     details: Vec<Detail>,
