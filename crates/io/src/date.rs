@@ -20,6 +20,8 @@ pub enum DateOrder {
 
 named!(DateOrder { DayFirst = "dmy", MonthFirst = "mdy", YearFirst = "ymd" });
 
+pub(crate) const UNIX_EPOCH: Date = date(1970, 1, 1);
+
 pub(crate) const ORDERS: [DateOrder; 3] = [
     DateOrder::DayFirst,
     DateOrder::MonthFirst,
@@ -75,7 +77,7 @@ pub(crate) fn from_number(number: f64) -> Option<Date> {
         100_000_000.. => {
             let seconds = (0..4).map(|power| whole / 1000_i64.pow(power));
             let seconds = seconds.into_iter().find(|&s| s < 4_000_000_000)?;
-            after(date(1970, 1, 1), seconds / 86_400).filter(|_| seconds >= 100_000_000)
+            after(UNIX_EPOCH, seconds / 86_400).filter(|_| seconds >= 100_000_000)
         }
         _ => None,
     }
@@ -94,7 +96,7 @@ pub(crate) fn civil(year: i64, month: i64, day: i64) -> Option<Date> {
     Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
-fn month_end(year: i64, month: i64) -> Option<Date> {
+pub(crate) fn month_end(year: i64, month: i64) -> Option<Date> {
     civil(year, month, 1).map(Date::last_of_month)
 }
 

@@ -5,14 +5,14 @@ use std::path::Path;
 
 use crate::{Error, Table};
 
-#[cfg(not(feature = "polars"))]
+#[cfg(not(feature = "parquet"))]
 pub(crate) const NO_PARQUET: &str = "this build has no Parquet support, which is a Cargo feature";
 
 /// The format of a table on disk.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Format {
     Delimited(u8),
-    #[cfg(feature = "polars")]
+    #[cfg(feature = "parquet")]
     Parquet,
 }
 
@@ -22,9 +22,9 @@ impl Format {
         let refuse = |problem| Err(Error::format(&path.display().to_string(), problem));
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         match extension.to_str().unwrap_or_default() {
-            #[cfg(feature = "polars")]
+            #[cfg(feature = "parquet")]
             "parquet" | "pq" => Ok(Self::Parquet),
-            #[cfg(not(feature = "polars"))]
+            #[cfg(not(feature = "parquet"))]
             "parquet" | "pq" => refuse(NO_PARQUET),
             "tsv" | "tab" => Ok(Self::Delimited(b'\t')),
             "xlsx" | "xls" | "ods" | "json" | "html" | "gz" | "zip" | "feather" | "arrow" => {
@@ -38,7 +38,7 @@ impl Format {
     pub(crate) fn write(self, table: &Table, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Delimited(separator) => table.write_delimited(separator, out),
-            #[cfg(feature = "polars")]
+            #[cfg(feature = "parquet")]
             Self::Parquet => crate::parquet::write(table, out),
         }
     }

@@ -1,7 +1,9 @@
 //! The cells of a file, whatever its format, before any is given a meaning.
 
+use jiff::civil::{DateTime, Time};
+
 use crate::date::{self, Spelling};
-use crate::{Date, Error, limits, name, number};
+use crate::{Error, limits, name, number};
 
 /// One cell. Text is trimmed and never empty.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,7 +11,7 @@ pub(crate) enum Cell<'a> {
     Blank,
     Text(&'a str),
     Number(f64),
-    Date(Date),
+    Date(DateTime),
 }
 
 /// What a cell looks like on its own.
@@ -63,7 +65,7 @@ impl<'a> Cell<'a> {
     pub(crate) fn date(self) -> Option<Spelling> {
         match (self, self.plain_number()) {
             (_, Some(number)) => date::from_number(number).map(Spelling::certain),
-            (Self::Date(date), _) => Some(Spelling::certain(date)),
+            (Self::Date(date), _) => Some(Spelling::certain(date.date())),
             (Self::Text(text), _) => date::spelling(text),
             _ => None,
         }
@@ -74,6 +76,7 @@ impl<'a> Cell<'a> {
             Self::Blank => String::new(),
             Self::Text(text) => text.to_owned(),
             Self::Number(value) => value.to_string(),
+            Self::Date(date) if date.time() == Time::MIN => date.date().to_string(),
             Self::Date(date) => date.to_string(),
         }
     }
@@ -89,7 +92,7 @@ enum Stored {
     Blank,
     Text { start: usize, len: u32 },
     Number(f64),
-    Date(Date),
+    Date(DateTime),
 }
 
 /// The rows of a file that are not blank. Rows may differ in length.

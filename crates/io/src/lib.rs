@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod calendar;
+#[cfg(feature = "polars")]
+mod data_frame;
 mod date;
 mod delimited;
 mod destination;
@@ -17,7 +19,7 @@ mod named;
 mod number;
 mod options;
 mod panel;
-#[cfg(feature = "polars")]
+#[cfg(feature = "parquet")]
 mod parquet;
 mod reader;
 mod selection;

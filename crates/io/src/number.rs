@@ -153,3 +153,9 @@ fn is_grouped(whole: &str, separators: [char; 3]) -> bool {
 pub(crate) fn fraction(percent: f64) -> f64 {
     format!("{percent}e-2").parse().unwrap_or(percent / 100.0)
 }
+
+/// The number that a single-precision value was written as: 0.025, and not 0.02500000037.
+#[cfg(feature = "parquet")]
+pub(crate) fn widen(single: f32) -> f64 {
+    format!("{single:e}").parse().unwrap_or(single.into())
+}

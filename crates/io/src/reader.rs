@@ -166,7 +166,10 @@ impl Reader {
     /// As for [`read_bytes`](Self::read_bytes).
     #[cfg(feature = "polars")]
     pub fn read_data_frame(&self, name: &str, frame: &crate::DataFrame) -> Result<Sheet, Error> {
-        self.interpret(contained(name, || crate::parquet::grid(name, frame))?, None)
+        self.interpret(
+            contained(name, || crate::data_frame::grid(name, frame))?,
+            None,
+        )
     }
 
     fn interpret(&self, grid: Grid, warning: Option<Warning>) -> Result<Sheet, Error> {
@@ -180,10 +183,10 @@ fn contained(file: &str, parse: impl FnOnce() -> Result<Grid, Error>) -> Result<
         .unwrap_or_else(|_| Err(Error::format(file, "the file is damaged")))
 }
 
-#[cfg(feature = "polars")]
+#[cfg(feature = "parquet")]
 use crate::parquet::read as read_parquet;
 
-#[cfg(not(feature = "polars"))]
+#[cfg(not(feature = "parquet"))]
 fn read_parquet(file: &str, _: &[u8]) -> Result<Grid, Error> {
     Err(Error::format(file, crate::format::NO_PARQUET))
 }

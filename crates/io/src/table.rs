@@ -208,9 +208,10 @@ impl Table {
         grid.end_row(0)?;
         for row in 0..self.height() {
             for (_, values) in &self.columns {
+                let day = |date: Date| Cell::Date(date.into());
                 let number = |value: i64| Cell::Number(value as f64);
                 match values {
-                    Values::Dates(dates) => grid.push(dates[row].map_or(Cell::Blank, Cell::Date)),
+                    Values::Dates(dates) => grid.push(dates[row].map_or(Cell::Blank, day)),
                     Values::Texts(texts) => grid.push_literal(&texts[row]),
                     Values::Integers(values) => grid.push(values[row].map_or(Cell::Blank, number)),
                     Values::Numbers(values) => grid.push(Cell::Number(values[row])),

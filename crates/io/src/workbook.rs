@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use calamine::{Data, Range, Reader, SheetType, SheetVisible};
+use jiff::civil::Time;
 
 use crate::error::list;
 use crate::grid::{Cell, Grid, check_size};
@@ -75,9 +76,12 @@ fn cell(data: &Data) -> Cell<'_> {
         }
         // A time of day alone, or a serial past the year 9999, is no date.
         Data::DateTime(stamp) if stamp.is_datetime() && (1.0..3e6).contains(&stamp.as_f64()) => {
-            let (year, month, day, ..) = stamp.to_ymd_hms_milli();
+            let (year, month, day, hour, minute, second, _) = stamp.to_ymd_hms_milli();
+            let time = Time::new(hour as i8, minute as i8, second as i8, 0).unwrap_or(Time::MIN);
             date::civil(year.into(), month.into(), day.into())
-                .map_or(Cell::Text("an invalid date"), Cell::Date)
+                .map_or(Cell::Text("an invalid date"), |date| {
+                    Cell::Date(date.to_datetime(time))
+                })
         }
         Data::DateTime(_) => Cell::Text("a time"),
     }

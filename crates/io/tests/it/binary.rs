@@ -30,15 +30,45 @@ fn of_two_tables_the_user_chooses() {
 }
 
 #[test]
-#[cfg(feature = "polars")]
+#[cfg(feature = "parquet")]
 fn parquet_from_pandas() {
-    for name in ["tokyo.parquet", "indexed.parquet"] {
+    for name in ["tokyo.parquet", "indexed.parquet", "types.parquet"] {
         assert_holds_clean(&fixture(Reader::new(), name).unwrap());
     }
 }
 
 #[test]
-#[cfg(not(feature = "polars"))]
+#[cfg(feature = "parquet")]
+fn parquets_ways_to_store_a_number_or_a_day() {
+    let read =
+        |dates: &str| fixture(Reader::new().column("date", dates), "values.parquet").unwrap();
+    let sheet = read("day");
+    for (column, first) in [
+        ("single", 0.025),
+        ("half", 0.5),
+        ("unsigned", 4e9),
+        ("wide", -1.25),
+    ] {
+        assert_eq!(sheet.numbers(column).unwrap(), [Some(first), None]);
+    }
+    // Friday 31 March and Saturday 30 September 2023, in each type.
+    for column in [
+        "day", "kolkata", "new_york", "period_d", "period_m", "period_q",
+    ] {
+        assert_eq!(
+            strings(read(column).dates().unwrap()),
+            ["2023-03-31", "2023-09-30"],
+            "{column}"
+        );
+    }
+    assert_eq!(
+        strings(read("period_w").dates().unwrap()),
+        ["2023-03-31", "2023-10-06"]
+    );
+}
+
+#[test]
+#[cfg(not(feature = "parquet"))]
 fn parquet_without_the_feature_says_so() {
     assert_says(
         fixture(Reader::new(), "tokyo.parquet"),

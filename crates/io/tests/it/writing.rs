@@ -9,7 +9,7 @@ use crate::damaged::seeded;
 const EXTENSIONS: &[&str] = &[
     "csv",
     "tsv",
-    #[cfg(feature = "polars")]
+    #[cfg(feature = "parquet")]
     "parquet",
 ];
 
