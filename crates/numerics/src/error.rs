@@ -66,6 +66,17 @@ pub enum Error {
         /// The refused upper probability.
         upper: f64,
     },
+    /// Text that names none of the choices.
+    #[error("no {kind} is called {found:?}; choose from {names}")]
+    #[non_exhaustive]
+    Name {
+        /// What is chosen.
+        kind: &'static str,
+        /// The refused text.
+        found: String,
+        /// The names of the choices.
+        names: String,
+    },
 }
 
 /// The level that someone who typed a confidence level or a percentage will have meant.
