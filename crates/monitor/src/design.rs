@@ -1,8 +1,9 @@
 //! What is monitored, for how long, and how strictly.
 
 use std::fmt;
+use std::str::FromStr;
 
-use sysrisk_numerics::{Levels, Seed};
+use sysrisk_numerics::{Levels, Seed, by_name};
 
 use crate::Error;
 
@@ -15,6 +16,13 @@ const DEFAULT_PATHS: (f64, f64) = (1e5, 5e6);
 const MAX_WORK: f64 = 1e12;
 
 /// The risk measure whose forecasts are monitored.
+///
+/// ```
+/// use sysrisk_monitor::Measure;
+///
+/// assert_eq!("reverse-covar".parse(), Ok(Measure::ReverseCovar));
+/// assert_eq!(Measure::Coes.to_string().parse(), Ok(Measure::Coes));
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -57,6 +65,22 @@ impl fmt::Display for Measure {
             Self::Coes => "CoES",
             Self::Mes => "MES",
         })
+    }
+}
+
+/// Reads one of `var` `covar` `reverse-covar` `coes` `mes`.
+impl FromStr for Measure {
+    type Err = sysrisk_numerics::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let names = [
+            ("var", Self::Var),
+            ("covar", Self::Covar),
+            ("reverse-covar", Self::ReverseCovar),
+            ("coes", Self::Coes),
+            ("mes", Self::Mes),
+        ];
+        by_name("measure", text, names)
     }
 }
 

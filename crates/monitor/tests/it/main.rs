@@ -2,6 +2,8 @@
 
 mod calibration;
 mod monitoring;
+#[cfg(feature = "serde")]
+mod saving;
 mod statistics;
 
 use rand::RngExt;

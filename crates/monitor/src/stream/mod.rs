@@ -1,5 +1,8 @@
 //! Monitoring one day at a time.
 
+#[cfg(feature = "serde")]
+mod saved;
+
 use crate::events::Events;
 use crate::outcome::input;
 use crate::{Alarm, Calibration, Detector, Error, Outcome};
@@ -20,6 +23,10 @@ pub struct Reading<D> {
 ///
 /// It gives exactly the ratios and alarms of [`Calibration::run`], and goes on after an alarm. The
 /// [crate's example](crate) shows it at work.
+///
+/// With the `serde` feature it can be saved, and is checked when it is loaded. It then goes on as
+/// if it had never stopped, provided that the format keeps every bit of a number, as `serde_json`
+/// does with its feature `float_roundtrip`.
 #[derive(Debug, Clone)]
 pub struct Monitor<D = usize> {
     calibration: Calibration,
