@@ -1,6 +1,11 @@
 //! The columns of a forecast table.
 
 use std::fmt;
+use std::str::FromStr;
+
+use sysrisk_numerics::by_name;
+
+use crate::Error;
 
 macro_rules! columns {
     ($($(#[$doc:meta])* $variant:ident $name:literal,)*) => {
@@ -108,5 +113,15 @@ impl Column {
 impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Reads the [name](Column::name).
+impl FromStr for Column {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = Self::ALL.iter().map(|&column| (column.name(), column));
+        Ok(by_name("column", text, names)?)
     }
 }

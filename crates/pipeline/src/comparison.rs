@@ -7,11 +7,8 @@ use sysrisk_backtest::{
 };
 
 use crate::Column::{self, *};
+use crate::provenance::first_difference;
 use crate::{Error, ForecastTable};
-
-/// Two returns are the same if they differ by less than this share of their column's root mean
-/// square, which allows for percentages rounded to four places.
-const ROUNDING: f64 = 1e-4;
 
 /// A measure, how it is scored, and the returns and other forecasts that its score reads.
 type Rule = (Column, Score, &'static [Column]);
@@ -143,11 +140,13 @@ impl Comparison {
     /// Compares two tables of the same days. Both are scored on the first's returns.
     ///
     /// # Errors
-    /// [`Error::Length`], [`Error::ReturnsDiffer`] or [`Error::LevelsDiffer`]; a significance
-    /// outside (0, 1); tables without a day.
+    /// [`Error::Length`], [`Error::ReturnsDiffer`], [`Error::LevelsDiffer`] or [`Error::Sign`]; a
+    /// significance outside (0, 1); tables without a day.
     pub fn run(&self, first: &ForecastTable, second: &ForecastTable) -> Result<Ranking, Error> {
         Error::check_significance(self.significance)?;
         check_returns(first, second)?;
+        first.check_not_losses()?;
+        second.check_not_losses()?;
         let mut ranking = Ranking {
             measures: Vec::new(),
             skipped: Vec::new(),
@@ -288,9 +287,7 @@ fn check_returns(first: &ForecastTable, second: &ForecastTable) -> Result<(), Er
                 expected,
             });
         }
-        let size = (ours.iter().map(|r| r * r).sum::<f64>() / ours.len() as f64).sqrt();
-        let differ = |(a, b): (&f64, &f64)| (a - b).abs() > ROUNDING * size;
-        if let Some(day) = ours.iter().zip(theirs).position(differ) {
+        if let Some(day) = first_difference(ours, theirs) {
             let (first, second) = (ours[day], theirs[day]);
             return Err(Error::ReturnsDiffer {
                 column,

@@ -1,6 +1,17 @@
 use crate::{Column, Level};
 
-/// What can go wrong in this crate.
+/// What can go wrong in this crate. `?` turns the errors of the crates that it re-exports into it.
+///
+/// ```
+/// use sysrisk_pipeline::models::Garch;
+/// use sysrisk_pipeline::{Column, Error, Level};
+///
+/// fn settings(level: f64, column: &str) -> Result<(Level, Column), Error> {
+///     Garch::gjr().fit(&[0.5, -1.0])?;
+///     Ok((Level::new(level)?, column.parse()?))
+/// }
+/// assert!(matches!(settings(0.01, "var"), Err(Error::Models(_))));
+/// ```
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -142,6 +153,24 @@ pub enum Error {
     /// The monitor refused its settings or its input.
     #[error(transparent)]
     Monitor(#[from] sysrisk_monitor::Error),
+    /// A model refused its settings or its input.
+    #[error(transparent)]
+    Models(#[from] sysrisk_models::Error),
+    /// A test inversion refused its settings or its input.
+    #[error(transparent)]
+    Inference(#[from] sysrisk_inference::Error),
+    /// A refused level, band or name, or a failed numerical routine.
+    #[error(transparent)]
+    Numerics(#[from] sysrisk_numerics::Error),
+    /// A [`ModelRisk`](crate::ModelRisk) that was made for other forecasts than a table's.
+    #[error("{name}: the estimation risk is for {reason}")]
+    #[non_exhaustive]
+    ForeignRisk {
+        /// The table.
+        name: String,
+        /// What the risk was made for.
+        reason: String,
+    },
 }
 
 impl Error {

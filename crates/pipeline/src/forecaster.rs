@@ -9,7 +9,11 @@ use sysrisk_models::{
 };
 
 use crate::refits::{cut, names, refit};
+use crate::stale::Audit;
 use crate::{Band, Error, Estimation, FitCounts, ForecastTable, Levels, Progress, Refits};
+
+/// Stands for the next day's return, on which no measure depends.
+const UNKNOWN: Series<'static> = Series::new("", &[0.0]);
 
 /// Returns, oldest first, with a name for tables and messages.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,6 +78,14 @@ pub struct Run<F> {
     pub table: ForecastTable,
     /// How the fits went.
     pub counts: FitCounts,
+    /// The days whose forecasts are not to be used, because stale prices have made them absurd.
+    /// They are positions in the returns, and `days.end` stands for the next day.
+    ///
+    /// Where a window has runs of zero returns, a day is named if its VaR is under a quarter of
+    /// what the other returns imply, or a measure is over five times the largest of them. If that
+    /// happens while the price moves, the fit is at fault, and so every day is named whose window is
+    /// as stale.
+    pub unusable: Vec<Range<usize>>,
 }
 
 /// A model, a schedule of fits and the levels to forecast at.
@@ -156,7 +168,9 @@ impl Forecaster {
         }
         let next_day = forecasts.remove(days.len());
         let table = ForecastTable::of_series(series.on(&days), &forecasts, self.levels.market)?;
+        let next = ForecastTable::of_series(UNKNOWN, &[next_day], self.levels.market)?;
         Ok(Run {
+            unusable: self.unusable(&[series], &days, &table, &next)?,
             days,
             forecasts,
             next_day,
@@ -216,9 +230,13 @@ impl Forecaster {
         }
         let run = |(mut forecasts, firm): (Vec<PairForecast>, &Series<'_>)| {
             let next_day = forecasts.remove(days.len());
-            let (market, firm) = (market.on(&days), firm.on(&days));
-            let table = ForecastTable::of_pair(market, firm, &forecasts, self.levels, self.band)?;
+            let tabulate = |market, firm, forecasts| {
+                ForecastTable::of_pair(market, firm, forecasts, self.levels, self.band)
+            };
+            let table = tabulate(market.on(&days), firm.on(&days), &forecasts)?;
+            let next = tabulate(UNKNOWN, UNKNOWN, std::slice::from_ref(&next_day))?;
             Ok(Run {
+                unusable: self.unusable(&[market, *firm], &days, &table, &next)?,
                 days: days.clone(),
                 forecasts,
                 next_day,
@@ -264,6 +282,28 @@ impl Forecaster {
             self.estimation,
             &self.progress,
         )
+    }
+
+    /// The stretches that stale prices have spoilt, from the tables of `days` and of the `next` day.
+    fn unusable(
+        &self,
+        series: &[Series<'_>],
+        days: &Range<usize>,
+        table: &ForecastTable,
+        next: &ForecastTable,
+    ) -> Result<Vec<Range<usize>>, Error> {
+        let next_day: Vec<_> = next
+            .columns()
+            .map(|(column, row)| (column, row[0]))
+            .collect();
+        let audit = Audit {
+            series,
+            blocks: &self.estimation.blocks(days.clone())?,
+            table,
+            next_day: &next_day,
+            fitted: true,
+        };
+        Ok(audit.unusable())
     }
 
     pub(crate) fn multivariate(&self) -> Multivariate {

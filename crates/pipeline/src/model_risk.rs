@@ -9,8 +9,9 @@ use sysrisk_backtest::{
 use sysrisk_measures::{Gradient, GradientSeries, SingleGradient};
 use sysrisk_models::{Forecast, Pair, PairForecast, Sensitivity};
 
+use crate::provenance::Provenance;
 use crate::refits::{cut, names};
-use crate::{Error, Forecaster, Level, Scheme, Series};
+use crate::{Error, ForecastTable, Forecaster, Scheme, Series};
 
 /// How the error in a model's estimates moves the violations of one run's forecasts.
 ///
@@ -26,7 +27,7 @@ pub struct ModelRisk {
     estimation: EstimationRisk,
     /// The derivatives in the parameters: days × [`Violation`]s × parameters.
     derivatives: Array3<f64>,
-    firm_level: Level,
+    provenance: Provenance,
 }
 
 /// What is differentiated. A single series has the first two; in a pair those are the market's.
@@ -47,7 +48,8 @@ impl ModelRisk {
     /// an instrument of your own. The `forecasts` must be those of the days that this risk is for.
     ///
     /// # Errors
-    /// As [`MomentTest::run_robust`], or [`backtest::Error::Setting`] for a single series' risk.
+    /// As [`MomentTest::run_robust`], or [`backtest::Error::Setting`] for a single series' risk, or for
+    /// forecasts of other returns or levels.
     pub fn run_robust(
         &self,
         test: &MomentTest,
@@ -59,8 +61,20 @@ impl ModelRisk {
                 needed: "that of a market and a firm",
             });
         }
+        let ((market, firm), ours) = (forecasts.returns(), &self.provenance);
+        if !(ours.has(0, market) && ours.has(1, firm) && ours.levels == forecasts.levels()) {
+            return Err(backtest::Error::Setting {
+                name: "the estimation risk",
+                needed: "that of the same returns and levels as the forecasts",
+            });
+        }
         let derivatives = self.of_moments(test.moments());
         test.run_robust(forecasts, derivatives.view(), &self.estimation)
+    }
+
+    /// Refuses a table of other returns or levels than this risk was made for.
+    pub(crate) fn check(&self, table: &ForecastTable) -> Result<(), Error> {
+        self.provenance.check(table)
     }
 
     /// The influence of each day on the estimates, with the scheme and the window.
@@ -81,7 +95,7 @@ impl ModelRisk {
     /// Days × moments × parameters.
     pub(crate) fn of_moments(&self, moments: &[Moment]) -> Array3<f64> {
         use Violation::{BandCovarHit, BandLowerHit, BandUpperHit, CovarHit, Hit, Mes};
-        let beta = self.firm_level.get();
+        let beta = self.provenance.levels.firm.get();
         let (days, _, parameters) = self.derivatives.dim();
         let mut derivatives = Array3::zeros((days, moments.len(), parameters));
         for (mut sum, moment) in derivatives.axis_iter_mut(Axis(1)).zip(moments) {
@@ -121,7 +135,7 @@ impl Forecaster {
         require_convergence(fit.converged(), &[series])?;
         let sensitivity = fit.sensitivity(&series.returns[later]).map_err(named)?;
         let gradients = self.single_gradients(&fit.next_day());
-        self.chain(&sensitivity, days.len(), |forecast| {
+        self.chain(&sensitivity, &[series], &days, |forecast| {
             gradients.map(|g| {
                 [
                     g.standardised_mean / forecast.volatility(),
@@ -190,7 +204,7 @@ impl Forecaster {
         (1..series.len())
             .map(|firm| {
                 let sensitivity = whole.pair(Pair { market: 0, firm }).map_err(named)?;
-                self.chain(&sensitivity, days.len(), &mut of_day)
+                self.chain(&sensitivity, &[market, series[firm]], &days, &mut of_day)
             })
             .collect()
     }
@@ -219,13 +233,16 @@ impl Forecaster {
     }
 
     /// Multiplies the violations' derivatives in each day's state by the state's derivatives in
-    /// the parameters, for the last `days` days.
+    /// the parameters, for the `days` of `series`, which are the last of `sensitivity`.
     fn chain<F, const VIOLATIONS: usize, const STATES: usize>(
         &self,
         sensitivity: &Sensitivity<F>,
-        days: usize,
+        series: &[Series<'_>],
+        days: &Range<usize>,
         mut in_state: impl FnMut(&F) -> [[f64; STATES]; VIOLATIONS],
     ) -> Result<ModelRisk, Error> {
+        let provenance = Provenance::new(series, days, self.levels, self.band);
+        let days = days.len();
         let (forecasts, jacobian) = (sensitivity.forecasts(), sensitivity.jacobian());
         let mut derivatives = Array3::zeros((days, VIOLATIONS, sensitivity.parameters().len()));
         for (mut daily, day) in derivatives.outer_iter_mut().zip(forecasts.len() - days..) {
@@ -240,7 +257,7 @@ impl Forecaster {
         Ok(ModelRisk {
             estimation: EstimationRisk::from_influence(influence, scheme, window)?,
             derivatives,
-            firm_level: self.levels.firm,
+            provenance,
         })
     }
 }

@@ -104,8 +104,8 @@ impl<D: Ord + Clone> Surveillance<D> {
     /// | CoES, MES | as for CoVaR | `tail_pit` |
     ///
     /// # Errors
-    /// [`Error::MissingColumn`]; [`Error::Setting`] if there is no table, the tables' levels differ,
-    /// or a table's dates do not rise or do not match its rows.
+    /// [`Error::MissingColumn`]; [`Error::Sign`]; [`Error::Setting`] if there is no table, the
+    /// tables' levels differ, or a table's dates do not rise or do not match its rows.
     pub fn new<'a>(
         tables: impl IntoIterator<Item = (&'a ForecastTable, &'a [D])>,
         measure: Measure,
@@ -126,6 +126,7 @@ impl<D: Ord + Clone> Surveillance<D> {
 
         let mut outcomes = Vec::with_capacity(tables.len());
         for &(table, dates) in &tables {
+            table.check_not_losses()?;
             let name = table.name();
             if table.levels() != levels {
                 let requirement = format!("the same for {name} as for {}", first.name());

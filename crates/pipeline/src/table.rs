@@ -8,7 +8,8 @@ use crate::{Band, Column, Error, Levels};
 /// The forecasts of one series, or of one firm with its market, and the returns that came.
 ///
 /// A row is a day, oldest first: the forecast made before that day, and the day's return. Any
-/// subset of the columns may be there. Every value is finite.
+/// subset of the columns may be there. Every value is finite. With the `serde` feature it can be
+/// saved, and is checked when it is loaded.
 ///
 /// ```
 /// use sysrisk_pipeline::{Column, ForecastTable, Level, Levels};
@@ -21,7 +22,11 @@ use crate::{Band, Column, Error, Levels};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "Unchecked")
+)]
 pub struct ForecastTable {
     name: String,
     levels: Levels,
@@ -196,5 +201,26 @@ impl ForecastTable {
             Some(column) => Err(Error::Sign { column }),
             None => Ok(()),
         }
+    }
+}
+
+/// A table as it was saved.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+struct Unchecked {
+    name: String,
+    levels: Levels,
+    band: Band,
+    columns: BTreeMap<Column, Vec<f64>>,
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Unchecked> for ForecastTable {
+    type Error = Error;
+
+    fn try_from(saved: Unchecked) -> Result<Self, Error> {
+        let empty = Self::new(saved.name, saved.levels).with_band(saved.band);
+        (saved.columns.into_iter())
+            .try_fold(empty, |table, (column, values)| table.with(column, values))
     }
 }

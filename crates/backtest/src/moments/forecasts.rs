@@ -65,6 +65,16 @@ impl<'a> SystemicForecasts<'a> {
         self
     }
 
+    /// The returns of the market and of the firm.
+    pub fn returns(&self) -> (&'a [f64], &'a [f64]) {
+        (self.market, self.firm)
+    }
+
+    /// The levels of the forecasts.
+    pub fn levels(&self) -> Levels {
+        self.levels
+    }
+
     pub(super) fn sample(&self, moments: &'static [Moment]) -> Result<Sample, Error> {
         let days = check::days("market_return", self.market)?;
         check::finite("market_return", self.market)?;

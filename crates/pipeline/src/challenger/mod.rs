@@ -6,7 +6,9 @@ mod regression;
 mod simplex;
 
 use std::ops::Range;
+use std::str::FromStr;
 
+use crate::stale::Audit;
 use crate::{Block, Column, Error, FitCounts, ForecastTable, Forecaster, Levels, Series};
 
 /// A [`Challenger`]'s way of forecasting.
@@ -43,6 +45,21 @@ pub enum Method {
     QuantileRegression,
 }
 
+/// Reads one of `historical` `filtered-historical` `ewma` `quantile-regression`.
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = [
+            ("historical", Self::Historical),
+            ("filtered-historical", Self::FilteredHistorical),
+            ("ewma", Self::Ewma),
+            ("quantile-regression", Self::QuantileRegression),
+        ];
+        Ok(sysrisk_numerics::by_name("method", text, names)?)
+    }
+}
+
 /// A benchmark forecaster. It takes the windows, the levels and the band from a [`Forecaster`], and
 /// makes the same table, so the two can be tested and compared alike.
 ///
@@ -76,6 +93,8 @@ pub struct ChallengerRun {
     pub next_day: Vec<(Column, f64)>,
     /// How the fits went.
     pub counts: FitCounts,
+    /// The days whose forecasts are not to be used, as in [`Run::unusable`](crate::Run::unusable).
+    pub unusable: Vec<Range<usize>>,
 }
 
 impl<'a> Challenger<'a> {
@@ -157,10 +176,18 @@ impl<'a> Challenger<'a> {
                 (regression::table(&job, self.state_variables)?, unfitted)
             }
         };
-        let next_day = (table.columns().filter(|(column, _)| column.is_measure()))
+        let next_day: Vec<_> = (table.columns().filter(|(column, _)| column.is_measure()))
             .map(|(column, values)| (column, values[days.len()]))
             .collect();
+        let audit = Audit {
+            series,
+            blocks: &forecaster.estimation.blocks(days.clone())?,
+            table: &table,
+            next_day: &next_day,
+            fitted: self.method == Method::FilteredHistorical,
+        };
         Ok(ChallengerRun {
+            unusable: audit.unusable(),
             table: table.slice(0..days.len()),
             days,
             next_day,

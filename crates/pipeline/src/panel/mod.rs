@@ -5,6 +5,7 @@ mod warning;
 
 use std::fmt;
 use std::ops::Range;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use sysrisk_backtest::MonteCarlo;
@@ -62,6 +63,16 @@ impl fmt::Display for PanelTest {
             Self::StressedCovarUc => "stressed-covar-uc",
             Self::MedianCovarUc => "median-covar-uc",
         })
+    }
+}
+
+/// Reads the id.
+impl FromStr for PanelTest {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let names = Self::ALL.iter().map(|&test| (test.to_string(), test));
+        Ok(sysrisk_numerics::by_name("panel test", text, names)?)
     }
 }
 

@@ -102,7 +102,8 @@ impl Suite {
     /// The plain tests, which are all that forecasts alone allow.
     ///
     /// # Errors
-    /// A significance outside (0, 1), or a table that a test refuses, such as one without days.
+    /// A significance outside (0, 1); [`Error::Sign`] for a VaR that is signed as a loss; or a table
+    /// that a test refuses, such as one without days.
     pub fn run(&self, tables: &[ForecastTable]) -> Result<Backtests, Error> {
         self.run_with(tables, |_| None::<Result<ModelRisk, Error>>)
     }
@@ -133,7 +134,8 @@ impl Suite {
     /// ```
     ///
     /// # Errors
-    /// As [`run`](Self::run), or a risk that belongs to other days than its table.
+    /// As [`run`](Self::run), or [`Error::ForeignRisk`] for a risk that was made for other returns
+    /// or levels than its table has.
     pub fn run_robust<R: Borrow<ModelRisk>>(
         &self,
         tables: &[ForecastTable],
@@ -150,8 +152,10 @@ impl Suite {
         Error::check_significance(self.significance)?;
         let nulls = Nulls::new(self.monte_carlo);
         let test_table = |(index, table): (usize, &ForecastTable)| {
+            table.check_not_losses()?;
             let risk = risk(index);
             let usable = risk.as_ref().and_then(|risk| risk.as_ref().ok());
+            usable.map_or(Ok(()), |risk| risk.borrow().check(table))?;
             let test = |table: &ForecastTable, paired_with: Option<&str>| {
                 let subject = Subject::new(table, paired_with, &nulls);
                 let mut tests = subject.test(usable.map(R::borrow), self.extras)?;
