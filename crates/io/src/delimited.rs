@@ -26,7 +26,16 @@ pub(crate) fn read(
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
-    let separator = declared_separator(&text).unwrap_or_else(|| likeliest_separator(&text));
+    let separator = match declared_separator(&text) {
+        Some(separator) => separator,
+        None => match likeliest_separator(&text) {
+            (_, share) if share < 0.1 && is_spaced(&text) => {
+                text = tabbed(&text).into();
+                b'\t'
+            }
+            (separator, _) => separator,
+        },
+    };
     Ok((split(file, &text, separator)?, warning))
 }
 
@@ -78,8 +87,8 @@ fn records(text: &str, separator: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-/// The separator that leaves the largest share of cells as numbers and dates.
-fn likeliest_separator(text: &str) -> u8 {
+/// The separator that leaves the largest share of cells as numbers and dates, with that share.
+fn likeliest_separator(text: &str) -> (u8, f64) {
     let start = &text[..text.floor_char_boundary(8 * PROBE)];
     let score = |separator: u8| {
         let (mut data, mut words, mut splits, mut splits_header) = (0, 0, false, false);
@@ -106,7 +115,33 @@ fn likeliest_separator(text: &str) -> u8 {
     let best = scored
         .into_iter()
         .reduce(|a, b| if b.0 > a.0 { b } else { a });
-    best.map_or(b',', |(_, separator)| separator)
+    best.map_or((b',', 0.0), |((share, _), separator)| (separator, share))
+}
+
+/// Whether spaces part the columns, as R's `write.table` and fixed-width printouts have it.
+fn is_spaced(text: &str) -> bool {
+    let start = tabbed(&text[..text.floor_char_boundary(PROBE)]);
+    matches!(likeliest_separator(&start), (b'\t', share) if share > 0.4)
+}
+
+/// The text with a tab for each run of spaces between two cells.
+fn tabbed(text: &str) -> String {
+    let mut tabbed = String::with_capacity(text.len());
+    for line in text.lines() {
+        let mut quoted = false;
+        let mut parts = line.split(|c| {
+            quoted ^= c == '"';
+            c == ' ' && !quoted
+        });
+        tabbed.extend(parts.find(|part| !part.is_empty()));
+        tabbed.extend(
+            parts
+                .filter(|part| !part.is_empty())
+                .flat_map(|part| ["\t", part]),
+        );
+        tabbed.push('\n');
+    }
+    tabbed
 }
 
 fn cell(field: &str) -> Cell<'_> {

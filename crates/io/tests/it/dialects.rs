@@ -6,7 +6,7 @@ use crate::common::*;
 
 #[test]
 fn separators() {
-    for separator in [";", "\t", "|", ", ", " ; "] {
+    for separator in [";", "\t", "|", ", ", " ; ", " ", "    "] {
         assert_reads_as_clean(CLEAN.replace(',', separator));
     }
     assert_reads_as_clean(format!("sep=;\n{}", CLEAN.replace(',', ";")));
@@ -16,6 +16,18 @@ fn separators() {
             format!("\"{}\"", line.replace(',', separator))
         }));
     }
+}
+
+#[test]
+fn r_writes_tables_with_spaces_and_no_header_over_its_row_names() {
+    let text = "\"VaR 1%\" \"realized\"\n\"2021-01-04\" -2.5 0.1\n\"2021-01-05\" -2.4 NA\n";
+    let sheet = Reader::new().read_bytes("r.txt", text.as_bytes()).unwrap();
+    assert_eq!(sheet.numbers("VaR 1%").unwrap(), [Some(-2.5), Some(-2.4)]);
+    assert_eq!(sheet.numbers("realized").unwrap(), [Some(0.1), None]);
+    assert_eq!(
+        strings(sheet.dates().unwrap()),
+        ["2021-01-04", "2021-01-05"]
+    );
 }
 
 #[test]
