@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use sysrisk_backtest::Overlap;
+
 use crate::{Band, Column, Error, Levels};
 
 /// The forecasts of one series, or of one firm with its market, and the returns that came.
@@ -31,6 +33,8 @@ pub struct ForecastTable {
     name: String,
     levels: Levels,
     band: Band,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    overlap: Option<Overlap>,
     columns: BTreeMap<Column, Vec<f64>>,
 }
 
@@ -41,6 +45,7 @@ impl ForecastTable {
             name: name.into(),
             levels,
             band: Band::default(),
+            overlap: None,
             columns: BTreeMap::new(),
         }
     }
@@ -49,6 +54,14 @@ impl ForecastTable {
     #[must_use]
     pub fn with_band(mut self, band: Band) -> Self {
         self.band = band;
+        self
+    }
+
+    /// Says that each row is about the sum of the returns over `horizon` days, and that the rows
+    /// are `step` days apart. Tests and comparisons then allow for the days that rows share.
+    #[must_use]
+    pub fn with_overlap(mut self, overlap: impl Into<Option<Overlap>>) -> Self {
+        self.overlap = overlap.into().filter(|blocks| blocks.horizon > 1);
         self
     }
 
@@ -94,6 +107,17 @@ impl ForecastTable {
     /// The market's ordinary state.
     pub fn band(&self) -> Band {
         self.band
+    }
+
+    /// The horizon and the step, if the forecasts are over several days.
+    pub fn overlap(&self) -> Option<Overlap> {
+        self.overlap
+    }
+
+    /// Whether neighbouring rows share days.
+    pub fn overlaps(&self) -> bool {
+        self.overlap
+            .is_some_and(|blocks| blocks.step < blocks.horizon)
     }
 
     /// The number of days.
@@ -211,6 +235,7 @@ struct Unchecked {
     name: String,
     levels: Levels,
     band: Band,
+    overlap: Option<Overlap>,
     columns: BTreeMap<Column, Vec<f64>>,
 }
 
@@ -219,7 +244,9 @@ impl TryFrom<Unchecked> for ForecastTable {
     type Error = Error;
 
     fn try_from(saved: Unchecked) -> Result<Self, Error> {
-        let empty = Self::new(saved.name, saved.levels).with_band(saved.band);
+        let empty = Self::new(saved.name, saved.levels)
+            .with_band(saved.band)
+            .with_overlap(saved.overlap);
         (saved.columns.into_iter())
             .try_fold(empty, |table, (column, values)| table.with(column, values))
     }
