@@ -1,20 +1,9 @@
-//! The `sysrisk` binary: arguments, wiring and printing. The statistics are in the libraries.
+//! The `sysrisk` binary: flags, printing and exit statuses. The jobs are in `sysrisk-jobs`.
 
-mod challenger;
 mod commands;
-mod context;
-mod fitted;
-mod forecast_file;
-mod forecasting;
-mod input;
-mod model;
-mod months;
-mod outputs;
-mod source;
+mod console;
+mod flags;
 mod status;
-mod subject;
-mod testing;
-mod text;
 mod values;
 
 use std::process::ExitCode;
@@ -22,7 +11,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use commands::Command;
-use context::Context;
+use console::Console;
 
 /// Forecasts tail and systemic risk, and says whether such forecasts can be trusted.
 #[derive(Debug, Parser)]
@@ -42,7 +31,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    context: Context,
+    console: Console,
 }
 
 /// The whole command line. `--rho -0.5` is a value, and `--level -1` gets our own message.
@@ -52,8 +41,8 @@ fn command_line() -> clap::Command {
 
 fn main() -> ExitCode {
     let parsed = Cli::from_arg_matches(&command_line().get_matches());
-    let Cli { command, context } = parsed.unwrap_or_else(|error| error.exit());
-    status::exit_code(context.start().and_then(|()| command.run(&context)))
+    let Cli { command, console } = parsed.unwrap_or_else(|error| error.exit());
+    status::exit_code(console.start().and_then(|()| command.run(&console)))
 }
 
 #[test]

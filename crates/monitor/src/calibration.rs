@@ -1,6 +1,6 @@
 //! A design together with the moments and critical values that belong to it.
 
-use sysrisk_numerics::{Levels, Seed};
+use sysrisk_numerics::{Levels, Progress, Seed};
 
 use crate::critical::Candidates;
 use crate::moments::Moments;
@@ -19,7 +19,15 @@ impl Design {
     /// [`Error::Setting`], [`Error::ShortHorizon`] or [`Error::TooMuchWork`] for settings out of
     /// range, and [`Error::NoCriticalValues`] if no quantile qualifies.
     pub fn calibrate(&self) -> Result<Calibration, Error> {
-        let mut calibrations = self.calibrate_for(&[self.firms])?;
+        self.calibrate_with(&Progress::default())
+    }
+
+    /// Like [`Design::calibrate`], and tells `progress` of each of the [paths](Design::path_count).
+    ///
+    /// # Errors
+    /// Those of [`Design::calibrate`].
+    pub fn calibrate_with(&self, progress: &Progress) -> Result<Calibration, Error> {
+        let mut calibrations = self.calibrations(&[self.firms], progress)?;
         Ok(calibrations.remove(0))
     }
 
@@ -29,6 +37,14 @@ impl Design {
     /// # Errors
     /// Those of [`Design::calibrate`], for any of the numbers.
     pub fn calibrate_for(&self, firms: &[usize]) -> Result<Vec<Calibration>, Error> {
+        self.calibrations(firms, &Progress::default())
+    }
+
+    fn calibrations(
+        &self,
+        firms: &[usize],
+        progress: &Progress,
+    ) -> Result<Vec<Calibration>, Error> {
         for &firms in firms {
             self.firms(firms).check()?;
         }
@@ -45,7 +61,7 @@ impl Design {
         }
         let scores = moments.scores(&design);
         let kept = (rate * paths as f64).ceil() as usize;
-        let candidates = Candidates::new(&null::simulate(&design, &scores, kept), kept);
+        let candidates = Candidates::new(&null::simulate(&design, &scores, kept, progress), kept);
         (firms.iter())
             .map(|&firms| {
                 let chosen = candidates.choose(design.measure, firms, rate);

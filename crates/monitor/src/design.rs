@@ -186,8 +186,8 @@ impl Design {
         Self { seed, ..self }
     }
 
-    /// The paths to simulate.
-    pub(crate) fn path_count(&self) -> usize {
+    /// The paths to simulate: those that were set, or else the default for this design.
+    pub fn path_count(&self) -> usize {
         self.paths.unwrap_or_else(|| {
             let advised = 1000.0 * self.firms as f64 / self.false_alarm_rate;
             advised.clamp(DEFAULT_PATHS.0, DEFAULT_PATHS.1).round() as usize

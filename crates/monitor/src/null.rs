@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 use rayon::prelude::*;
-use sysrisk_numerics::{Stream, simd};
+use sysrisk_numerics::{Progress, Stream, simd};
 
 use crate::Design;
 use crate::events::Events;
@@ -22,11 +22,16 @@ const NO_FLOORS: Suprema = [f64::NEG_INFINITY; 2];
 
 /// Each path's suprema. Those that are not among the largest `kept` of their kind may be replaced
 /// by a floor below all that are, which spares the search most of its work.
-pub(crate) fn simulate(design: &Design, scores: &ByKind<Score>, kept: usize) -> Vec<Suprema> {
+pub(crate) fn simulate(
+    design: &Design,
+    scores: &ByKind<Score>,
+    kept: usize,
+    progress: &Progress,
+) -> Vec<Suprema> {
     let paths = design.path_count();
     let mut suprema = vec![NO_FLOORS; paths];
     let (pilot, rest) = suprema.split_at_mut(PILOT.min(paths));
-    fill(design, scores, NO_FLOORS, 0, pilot);
+    fill(design, scores, NO_FLOORS, 0, pilot, progress);
 
     // Four standard deviations more of the pilot than is needed lie above a floor.
     let expected = kept as f64 / paths as f64 * pilot.len() as f64;
@@ -38,7 +43,7 @@ pub(crate) fn simulate(design: &Design, scores: &ByKind<Score>, kept: usize) -> 
             .get(rank)
             .map_or(f64::NEG_INFINITY, |value| value.next_down())
     });
-    fill(design, scores, floors, pilot.len(), rest);
+    fill(design, scores, floors, pilot.len(), rest, progress);
 
     let too_high = |kind: usize| {
         floors[kind].is_finite()
@@ -49,7 +54,7 @@ pub(crate) fn simulate(design: &Design, scores: &ByKind<Score>, kept: usize) -> 
                 < kept
     };
     if too_high(0) || too_high(1) {
-        fill(design, scores, NO_FLOORS, 0, &mut suprema);
+        fill(design, scores, NO_FLOORS, 0, &mut suprema, progress);
     }
     suprema
 }
@@ -61,9 +66,11 @@ fn fill(
     floors: Suprema,
     first: usize,
     suprema: &mut [Suprema],
+    progress: &Progress,
 ) {
     let seed = design.seed.derive("monitor paths");
     (suprema.par_chunks_mut(BATCH).enumerate()).for_each(|(batch, suprema)| {
+        progress.advance(suprema.len());
         let mut var_search = Search::new(&scores.var);
         let mut systemic_search = scores.systemic.as_ref().map(Search::new);
         let (mut stress, mut systemic) = (Events::default(), Events::default());
@@ -126,8 +133,15 @@ mod tests {
             let design = Design::new(measure, 600).paths(3000);
             let scores = ByKind::new(&design).scores(&design);
             let mut full = vec![NO_FLOORS; 3000];
-            fill(&design, &scores, NO_FLOORS, 0, &mut full);
-            let floored = simulate(&design, &scores, 300);
+            fill(
+                &design,
+                &scores,
+                NO_FLOORS,
+                0,
+                &mut full,
+                &Progress::default(),
+            );
+            let floored = simulate(&design, &scores, 300, &Progress::default());
             assert_ne!(floored, full);
             for kind in [0, 1] {
                 let largest = |suprema: &[Suprema]| {

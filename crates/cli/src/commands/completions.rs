@@ -1,8 +1,8 @@
 use anyhow::Result;
 use clap_complete::Shell;
 
-use crate::context::Context;
-use crate::status::Outcome;
+use crate::console::Console;
+use crate::status::Status;
 
 /// Print a completion script for your shell
 #[derive(Debug, clap::Args)]
@@ -16,7 +16,7 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(crate) fn run(args: &Args, context: &Context) -> Result<Outcome> {
+pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     let mut script = Vec::new();
     clap_complete::generate(
         args.shell,
@@ -24,6 +24,6 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Outcome> {
         "sysrisk",
         &mut script,
     );
-    context.print(&String::from_utf8(script)?)?;
-    Ok(Outcome::Done)
+    console.print(&String::from_utf8(script)?)?;
+    Ok(Status::Done)
 }

@@ -1,15 +1,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use serde::Serialize;
-use sysrisk_io::Day;
-use sysrisk_pipeline::FitCounts;
+use sysrisk_jobs::{Forecast, Source};
 
-use crate::context::Context;
-use crate::forecast_file::to_table;
-use crate::forecasting::ForecastArgs;
-use crate::status::{Outcome, usage};
-use crate::text::TextTable;
+use crate::console::Console;
+use crate::flags::ForecastArgs;
+use crate::status::{Status, usage};
 
 /// Forecast each day from the days before it, and write the forecast table
 #[derive(Debug, clap::Args)]
@@ -28,70 +24,25 @@ pub(crate) struct Args {
     forecast: ForecastArgs,
 }
 
-#[derive(Serialize)]
-struct Document<'a> {
-    output: String,
-    series: Vec<Summary<'a>>,
-}
-
-#[derive(Serialize)]
-struct Summary<'a> {
-    name: &'a str,
-    n: usize,
-    first: Day,
-    last: Day,
-    #[serde(flatten)]
-    counts: FitCounts,
-}
-
-pub(crate) fn run(args: &Args, context: &Context) -> Result<Outcome> {
-    let Some(path) = &args.output else {
-        if context.json {
-            return Err(usage(
-                "the forecasts are a table; with --json, name a file for it with -o",
-            ));
+pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
+    if console.json && args.output.is_none() {
+        return Err(usage(
+            "the forecasts are a table; with --json, name a file for it with -o",
+        ));
+    }
+    let job = Forecast::new(args.forecast.apply(Source::prices(args.file)));
+    let outputs = console.outputs(args.output.as_deref(), None, &job.source.files())?;
+    let mut outcome = job.run(&console.control())?;
+    outputs.write(&*outcome)?;
+    match args.output {
+        Some(path) => {
+            outcome.output = Some(path.display().to_string());
+            console.result(&outcome, &format!("Wrote {}", path.display()))?;
         }
-        let subjects = args.forecast.run(&args.file, context)?;
-        context.note(context.assumption().unwrap_or_default());
-        context.print(&to_table(&subjects).to_csv()?)?;
-        return Ok(Outcome::Done);
-    };
-    let states = args.forecast.challenger.state_variables.as_deref();
-    let inputs: Vec<_> = states.into_iter().chain([args.file.as_path()]).collect();
-    let output = context.table_destination(path, &inputs)?;
-    let subjects = args.forecast.run(&args.file, context)?;
-    output.write_table(&to_table(&subjects))?;
-
-    let series = subjects.iter().map(|subject| Summary {
-        name: subject.name(),
-        n: subject.table.len(),
-        first: subject.day(0),
-        last: subject.day(subject.table.len() - 1),
-        counts: subject.counts,
-    });
-    let document = Document {
-        output: path.display().to_string(),
-        series: series.collect(),
-    };
-    context.result(&document, || {
-        let mut table = TextTable::new(["series", "days", "first", "last", "fits", "failed"]);
-        for Summary {
-            name,
-            n,
-            first,
-            last,
-            counts,
-        } in &document.series
-        {
-            let cells: [&dyn std::fmt::Display; 6] =
-                [name, n, first, last, &counts.fits, &counts.failed];
-            table.row(cells);
+        None => {
+            console.note(outcome.assumption().unwrap_or_default());
+            console.print(&outcome.table().to_csv()?)?;
         }
-        format!(
-            "{}\n\n{table}\nWrote {}",
-            args.forecast.describe(),
-            document.output
-        )
-    })?;
-    Ok(Outcome::Done)
+    }
+    Ok(Status::Done)
 }

@@ -1,4 +1,5 @@
-//! One file a command. Each has its `Args`, with examples for `--help`, and a `run`.
+//! One file a command. Each has its `Args`, with examples for `--help`, and a `run` that turns
+//! them into a job and prints its outcome.
 
 mod analytical;
 mod backtest;
@@ -17,8 +18,8 @@ mod srisk;
 use anyhow::Result;
 use clap::Subcommand;
 
-use crate::context::Context;
-use crate::status::Outcome;
+use crate::console::Console;
+use crate::status::Status;
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
@@ -38,21 +39,21 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, context: &Context) -> Result<Outcome> {
+    pub(crate) fn run(self, console: &Console) -> Result<Status> {
         match self {
-            Self::Report(args) => report::run(&args, context),
-            Self::Fit(args) => fit::run(&args, context),
-            Self::Measure(args) => measure::run(&args, context),
-            Self::Forecast(args) => forecast::run(&args, context),
-            Self::Backtest(args) => backtest::run(&args, context),
-            Self::Compare(args) => compare::run(&args, context),
-            Self::Bands(args) => bands::run(&args, context),
-            Self::Monitor(args) => monitor::run(&args, context),
-            Self::Srisk(args) => srisk::run(&args, context),
-            Self::Panel(args) => panel::run(&args, context),
-            Self::Analytical(args) => analytical::run(&args, context),
-            Self::Sample(args) => sample::run(&args, context),
-            Self::Completions(args) => completions::run(&args, context),
+            Self::Report(args) => report::run(args, console),
+            Self::Fit(args) => fit::run(args, console),
+            Self::Measure(args) => measure::run(args, console),
+            Self::Forecast(args) => forecast::run(args, console),
+            Self::Backtest(args) => backtest::run(args, console),
+            Self::Compare(args) => compare::run(args, console),
+            Self::Bands(args) => bands::run(args, console),
+            Self::Monitor(args) => monitor::run(args, console),
+            Self::Srisk(args) => srisk::run(args, console),
+            Self::Panel(args) => panel::run(args, console),
+            Self::Analytical(args) => analytical::run(args, console),
+            Self::Sample(args) => sample::run(args, console),
+            Self::Completions(args) => completions::run(args, console),
         }
     }
 }

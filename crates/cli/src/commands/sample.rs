@@ -1,12 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sysrisk_io::{Reader, Table};
+use sysrisk_jobs::sample;
 
-use crate::context::Context;
-use crate::status::{Outcome, usage};
-
-const PRICES: &str = include_str!("../../data/sample-prices.csv");
+use crate::console::Console;
+use crate::status::{Status, usage};
 
 /// Print the bundled prices: the S&P 500 and four firms, 1995-2022
 #[derive(Debug, clap::Args)]
@@ -26,25 +24,14 @@ pub(crate) struct Args {
     licence: bool,
 }
 
-pub(crate) fn run(args: &Args, context: &Context) -> Result<Outcome> {
-    if context.json {
+pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
+    if console.json {
         return Err(usage("the sample is a table; leave out --json"));
     }
-    match &args.output {
-        Some(path) => context
-            .table_destination(path, &[])?
-            .write_table(&table()?)?,
-        None if args.licence => context.print(include_str!("../../data/LICENSE-sample-prices"))?,
-        None => context.print(PRICES)?,
+    match console.table_destination(args.output.as_deref(), &[])? {
+        Some(output) => output.write_table(&sample::table()?)?,
+        None if args.licence => console.print(sample::LICENCE)?,
+        None => console.print(sample::PRICES)?,
     }
-    Ok(Outcome::Done)
-}
-
-fn table() -> Result<Table> {
-    let sheet = Reader::new().read_bytes("the sample", PRICES.as_bytes())?;
-    let mut table = Table::new().dates("Date", sheet.dates().unwrap_or_default().to_vec());
-    for series in sheet.series()? {
-        table = table.numbers(&series, sheet.numbers(&series)?);
-    }
-    Ok(table)
+    Ok(Status::Done)
 }

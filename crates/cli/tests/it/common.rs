@@ -6,7 +6,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// The bundled prices: `Date,SP500,BAC,JPM,GE,UNH` from 1995-01-03 to 2022-12-28.
-pub(crate) const SAMPLE: &str = include_str!("../../data/sample-prices.csv");
+pub(crate) const SAMPLE: &str = sysrisk_jobs::sample::PRICES;
 
 /// The header and the last `days` rows of the sample.
 pub(crate) fn recent_prices(days: usize) -> String {

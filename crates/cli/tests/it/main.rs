@@ -18,5 +18,6 @@ mod manual;
 mod monitor;
 mod monitor_state;
 mod panel;
+mod released_state;
 mod report;
 mod srisk;

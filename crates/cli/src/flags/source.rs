@@ -1,0 +1,116 @@
+//! The flags that say where a command's forecasts come from.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValue;
+use sysrisk_jobs::pipeline::Method;
+use sysrisk_jobs::{Sign, Source};
+
+use super::model::{ModelArgs, ScheduleArgs};
+use super::reading::ReadingArgs;
+use super::scope::{LevelArgs, PeriodArgs};
+use crate::values::{SIGNS, choice};
+
+fn methods() -> [(PossibleValue, Option<Method>); 5] {
+    let named = PossibleValue::new;
+    [
+        (named("garch"), None),
+        (named("historical").alias("hs"), Some(Method::Historical)),
+        (
+            named("filtered-historical").alias("fhs"),
+            Some(Method::FilteredHistorical),
+        ),
+        (named("ewma"), Some(Method::Ewma)),
+        (
+            named("quantile-regression").alias("qr"),
+            Some(Method::QuantileRegression),
+        ),
+    ]
+}
+
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct ForecastArgs {
+    /// The market's column
+    #[arg(long, value_name = "NAME")]
+    market: Option<String>,
+    /// The firms [default: every other series]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    firms: Vec<String>,
+    /// Series to treat each on its own, in place of a market and firms
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with_all = ["market", "firms", "joint"])]
+    series: Vec<String>,
+    #[command(flatten)]
+    period: PeriodArgs,
+    #[command(flatten)]
+    levels: LevelArgs,
+    /// Who forecasts: the model, or a simpler challenger
+    #[arg(long, value_name = "KIND", default_value = "garch", help_heading = "Model", value_parser = choice(methods()))]
+    // Spelt in full, so that clap takes the `Option` as the value and not as its absence.
+    method: std::option::Option<Method>,
+    /// Weight of yesterday's covariance under --method ewma [default: 0.94]
+    #[arg(long, value_name = "LAMBDA", help_heading = "Model")]
+    decay: Option<f64>,
+    /// Dated regressors for --method quantile-regression, used as they are and a day late
+    #[arg(long, value_name = "FILE", help_heading = "Model")]
+    state_variables: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelArgs,
+    /// One model for all series, in place of one for each firm with the market
+    #[arg(long, help_heading = "Model")]
+    joint: bool,
+    #[command(flatten)]
+    schedule: ScheduleArgs,
+    #[command(flatten)]
+    reading: ReadingArgs,
+}
+
+impl ForecastArgs {
+    /// `source` with these flags as its settings.
+    pub(crate) fn apply(self, mut source: Source) -> Source {
+        source.market = self.market;
+        source.firms = self.firms;
+        source.series = self.series;
+        source.period = self.period.into();
+        source.levels = self.levels.into();
+        source.method = self.method;
+        source.decay = self.decay;
+        source.state_variables = self.state_variables.map(Into::into);
+        source.model = self.model.into();
+        source.joint = self.joint;
+        source.schedule = self.schedule.into();
+        source.reading = self.reading.into();
+        source
+    }
+}
+
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct SourceArgs {
+    /// Prices or returns, a column a series; - is standard input
+    #[arg(value_name = "FILE", required_unless_present = "forecasts")]
+    file: Option<PathBuf>,
+    /// Take anyone's forecast table in place of prices
+    #[arg(long, value_name = "FILE", conflicts_with_all = [
+        "file", "joint", "volatility", "dist", "correlation", "mean", "variance_targeting",
+        "window", "scheme", "refit_every", "method", "decay", "state_variables",
+    ])]
+    forecasts: Option<PathBuf>,
+    /// How the table's measures are signed: a 5% VaR is negative as a return, positive as a loss
+    #[arg(
+        long,
+        value_name = "KIND",
+        default_value = "return",
+        conflicts_with = "file", value_parser = choice(SIGNS))]
+    sign: Sign,
+    #[command(flatten)]
+    forecast: ForecastArgs,
+}
+
+impl From<SourceArgs> for Source {
+    fn from(args: SourceArgs) -> Self {
+        let source = match args.forecasts {
+            Some(table) => Self::forecasts(table),
+            None => Self::prices(args.file.unwrap_or_default()),
+        };
+        args.forecast.apply(source.sign(args.sign))
+    }
+}

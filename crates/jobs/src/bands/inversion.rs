@@ -1,0 +1,175 @@
+//! The bands by inverting a backtest: the days, the checks of the settings, and the run.
+
+use std::ops::Range;
+
+use anyhow::{Context as _, Result, bail};
+use sysrisk_io::Returns;
+use sysrisk_pipeline::inference::{self, GarchInversion, Innovations, Test, Thresholds};
+
+use super::output::Banded;
+use super::settings::Bands;
+use crate::context::Context;
+use crate::error::usage;
+use crate::setting::{
+    ASYMPTOTIC, DAYS, DIST, DRAWS, FROM, LAGS, LEVEL, SERIES, TEST, TEST_LEVEL, TO, WINDOW,
+};
+
+const DEFAULT_DAYS: usize = 90;
+const MOST_DAYS: usize = 20_000;
+const MOST_LEVELS: usize = 20;
+
+impl Bands {
+    pub(super) fn invert(&self, context: &Context) -> Result<Banded> {
+        let inversion = self.inversion()?.seed(context.seed);
+        let names = self.series.as_slice();
+        if names.is_empty() {
+            return Err(usage(format!("name the column with {SERIES}")));
+        }
+        let panel = self.reading.panel(&self.data, names, context)?;
+        let returns = panel.returns(names)?;
+        let name = &returns.names()[0];
+        let place = || format!("{}: {name}", panel.frame().file());
+        let days = self.places(&returns).with_context(place)?;
+        let sample = &returns.columns()[0][days.start - self.window..days.end];
+
+        let stage = context.stage("testing the grid", self.step.points().count());
+        let result = match inversion.progress(stage.progress()).run(sample) {
+            Err(error @ inference::Error::TooFewDraws { .. }) => {
+                return Err(usage(format!("{DRAWS}: {error}")));
+            }
+            result => result.with_context(place)?,
+        };
+        drop(stage);
+
+        let rows = returns.days()[days.clone()]
+            .iter()
+            .map(|&day| panel.frame().rows()[day]);
+        let findings = Banded {
+            settings: self.clone(),
+            name: name.clone(),
+            dates: returns.dates().map(|dates| dates[days].to_vec()),
+            rows: rows.collect(),
+            returns: sample[self.window..].to_vec(),
+            in_percent: panel.in_percent(),
+            result,
+        };
+        findings.warn(context);
+        Ok(findings)
+    }
+
+    /// The library's settings, once ours are known to go together.
+    fn inversion(&self) -> Result<GarchInversion> {
+        self.period.check()?;
+        DAYS.count(self.days, 1, MOST_DAYS)?;
+        WINDOW.count(self.window, 30, 100_000)?;
+        LAGS.count(self.lags, 1, 100)?;
+        DRAWS.count(self.draws, 1, 1_000_000)?;
+        let [test_u, test_c] = [TEST.is("u"), TEST.is("c")];
+        let pearson = self.test == Test::Pearson;
+        let faults = [
+            (
+                self.dist == Innovations::Historical && !pearson,
+                format!(
+                    "{} goes with {} only: U and C need a continuous law",
+                    DIST.is("fhs"),
+                    TEST.is("pearson")
+                ),
+            ),
+            (
+                self.asymptotic && pearson,
+                format!(
+                    "{ASYMPTOTIC} is for {test_u} and {test_c}: the Pearson test has no usable limit"
+                ),
+            ),
+            (
+                self.test_level.len() > 1 && !pearson,
+                format!("{test_u} and {test_c} take one {TEST_LEVEL}"),
+            ),
+            (
+                self.days
+                    .and(self.period.from)
+                    .and(self.period.to)
+                    .is_some(),
+                format!("give at most two of {DAYS}, {FROM} and {TO}"),
+            ),
+            (
+                self.days.is_some_and(|days| days < self.least_days()),
+                format!("{DAYS} must be more than {LAGS}"),
+            ),
+        ];
+        if let Some((_, message)) = faults.iter().find(|(found, _)| *found) {
+            return Err(usage(message));
+        }
+        for (setting, levels) in [(LEVEL, &self.level), (TEST_LEVEL, &self.test_level)] {
+            let repeated = (1..levels.len()).any(|index| levels[..index].contains(&levels[index]));
+            if levels.len() > MOST_LEVELS || repeated {
+                return Err(usage(format!(
+                    "{setting} takes up to {MOST_LEVELS} different levels"
+                )));
+            }
+        }
+
+        let inversion = GarchInversion::new(self.window)
+            .innovations(self.dist)
+            .test(self.test)
+            .grid(self.step)
+            .levels(&self.level)
+            .confidence(self.confidence)
+            .lags(self.lags)
+            .draws(self.draws)
+            .asymptotic(self.asymptotic);
+        Ok(match self.test_level[..] {
+            [] => inversion,
+            [level] if !pearson => inversion.test_level(level),
+            _ => inversion.thresholds(Thresholds::new(&self.test_level)?),
+        })
+    }
+
+    fn least_days(&self) -> usize {
+        if self.test == Test::U {
+            1
+        } else {
+            self.lags + 1
+        }
+    }
+
+    /// The places of the days to test. Each has a whole window before it.
+    fn places(&self, returns: &Returns) -> Result<Range<usize>> {
+        let Range { start, end } = self.period.range(returns.dates(), returns.len())?;
+        let window = self.window;
+        let Some(from) = self.period.from else {
+            let days = self.days.unwrap_or(DEFAULT_DAYS);
+            if end < window + days {
+                let until = self
+                    .period
+                    .to
+                    .map(|to| format!(" up to {to}"))
+                    .unwrap_or_default();
+                bail!(
+                    "{} and {} need {} returns, and there are {end}{until}",
+                    WINDOW.is(window),
+                    DAYS.is(days),
+                    window + days
+                );
+            }
+            return Ok(end - days..end);
+        };
+        let (found, needed) = (end - start, self.days.unwrap_or(self.least_days()));
+        if start < window {
+            bail!(
+                "{} needs that many returns before {}, and there are {start}",
+                WINDOW.is(window),
+                FROM.is(from)
+            );
+        }
+        if found < needed {
+            bail!("the period from {from} has {found} days, and {needed} are needed");
+        }
+        match self.days.unwrap_or(found) {
+            days if days > MOST_DAYS => {
+                bail!("the period has {days} days, and the limit is {MOST_DAYS}")
+            }
+            days => Ok(start..start + days),
+        }
+    }
+}

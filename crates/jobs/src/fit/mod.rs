@@ -1,0 +1,99 @@
+//! A model fitted to one series, or to several jointly.
+
+mod fitted;
+mod output;
+
+use anyhow::{Context as _, Result};
+use sysrisk_io::Date;
+use sysrisk_pipeline::Seed;
+use sysrisk_pipeline::models::{Correlation, Law, Mean, Volatility};
+
+pub(crate) use self::fitted::LAGS;
+pub use self::fitted::{ByParameter, Fitted, FittedCorrelation, FittedSeries};
+use crate::builder::setters;
+use crate::context::Context;
+use crate::control::Control;
+use crate::data::Data;
+use crate::error::{Error, usage};
+use crate::model::Model;
+use crate::outcome::Outcome;
+use crate::period::Period;
+use crate::reading::Reading;
+use crate::setting::{FROM, SERIES, TO};
+
+/// Fits a model to one series, or to several jointly.
+///
+/// ```
+/// use sysrisk_jobs::{Control, Data, Fit};
+///
+/// let fitted = Fit::new(Data::sample()).series(["SP500"]).run(&Control::new())?;
+/// fitted.require_converged()?;
+/// assert!(fitted.series[0].persistence > 0.95);
+/// # Ok::<(), sysrisk_jobs::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fit {
+    /// Prices or returns, a column a series.
+    pub data: Data,
+    /// The series to fit.
+    pub series: Vec<String>,
+    /// The returns to use.
+    pub period: Period,
+    /// The model.
+    pub model: Model,
+    /// How the table is read.
+    pub reading: Reading,
+}
+
+setters!(Fit {
+    from in period: Date,
+    to in period: Date,
+    volatility in model: Volatility,
+    dist in model: Law,
+    correlation in model: Correlation,
+    mean in model: Mean,
+    variance_targeting in model: bool,
+    reading: Reading,
+} lists {
+    series: String,
+});
+
+impl Fit {
+    /// The job with the default model.
+    pub fn new(data: impl Into<Data>) -> Self {
+        Self {
+            data: data.into(),
+            series: Vec::new(),
+            period: Period::default(),
+            model: Model::default(),
+            reading: Reading::default(),
+        }
+    }
+
+    /// Runs the job.
+    ///
+    /// # Errors
+    /// If the settings are wrong or the data cannot be used. A fit that does not converge is no error
+    /// here, so that it can be looked at: see [`Fitted::require_converged`].
+    pub fn run(&self, control: &Control) -> Result<Outcome<Fitted>, Error> {
+        Context::run(control, Seed::default(), |context| self.fit(context))
+    }
+
+    fn fit(&self, context: &Context) -> Result<Fitted> {
+        self.period.check()?;
+        match self.series.len() {
+            0 => return Err(usage(format!("name the columns to fit with {SERIES}"))),
+            1 => {}
+            _ => self.model.check_joint()?,
+        }
+        let panel = self.reading.panel(&self.data, &self.series, context)?;
+        let (file, returns) = (panel.frame().file(), panel.returns(panel.names())?);
+        let days = self.period.range(returns.dates(), returns.len())?;
+        let is_narrowed = days.len() < returns.len();
+        Fitted::new(&self.model, &returns, days).with_context(|| match is_narrowed {
+            true => format!("{file}, inside {FROM} and {TO}"),
+            false => file.to_owned(),
+        })
+    }
+}

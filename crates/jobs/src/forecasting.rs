@@ -1,0 +1,197 @@
+//! From a source to its dated forecasts: the run over a panel, or the reading of a table.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use rayon::prelude::*;
+use sysrisk_io::{Panel, Returns};
+use sysrisk_pipeline::Forecaster;
+
+use crate::context::Context;
+use crate::dated::DatedForecasts;
+use crate::error::usage;
+use crate::forecast_file::ForecastFile;
+use crate::setting::{FORECASTS, FROM, MARKET, SERIES, TO, WINDOW};
+use crate::source::Source;
+use crate::task::{Task, keep_usable, warn_of_failed_fits};
+
+/// What to say when the settings name nothing to forecast.
+fn no_series() -> String {
+    format!("name the market's column with {MARKET}, or a single series with {SERIES}")
+}
+
+impl Source {
+    /// Each series or firm with its forecasts. There is at least one, with at least one day.
+    pub(crate) fn load(&self, context: &Context) -> Result<Vec<DatedForecasts>> {
+        if !self.is_table {
+            if self.market.is_none() && self.series.is_empty() {
+                return Err(usage(format!(
+                    "{}; a file of forecasts goes after {FORECASTS}",
+                    no_series()
+                )));
+            }
+            return self.forecast(&self.panel(context)?, context);
+        }
+        self.check()?;
+        let file = ForecastFile {
+            reading: &self.reading,
+            levels: self.levels,
+            period: self.period,
+            sign: self.sign,
+            names: if self.firms.is_empty() {
+                &self.series
+            } else {
+                &self.firms
+            },
+        };
+        file.read(&self.data, context)
+    }
+
+    /// Reads the prices or returns of the series that are named: the market first, if there is one.
+    pub(crate) fn panel(&self, context: &Context) -> Result<Panel> {
+        self.check()?;
+        self.check_method(context)?;
+        match &self.market {
+            _ if self.is_table => Err(usage(format!(
+                "this job runs a model, so it needs prices or returns and not {FORECASTS}"
+            ))),
+            Some(market) => {
+                self.model.check_joint()?;
+                self.reading
+                    .market_panel(&self.data, market, &self.firms, context)
+            }
+            None if self.series.is_empty() => Err(usage(no_series())),
+            None => {
+                self.levels.warn_without(MARKET, context);
+                self.reading.panel(&self.data, &self.series, context)
+            }
+        }
+    }
+
+    pub(crate) fn forecaster(&self) -> Forecaster {
+        (self.model.forecaster(&self.schedule))
+            .levels(self.levels.levels())
+            .band(self.levels.band())
+    }
+
+    /// Where the forecasts come from, in words.
+    pub(crate) fn describe(&self) -> String {
+        if self.is_table {
+            return format!("Forecasts from {}", self.data);
+        }
+        let joint = if self.joint {
+            ", all series jointly"
+        } else {
+            ""
+        };
+        let challenger = self.describe_challenger();
+        let model = challenger.unwrap_or_else(|| self.model.describe(self.market.is_some()));
+        format!("{model}{joint}; {}", self.schedule.describe())
+    }
+
+    fn forecast(&self, panel: &Panel, context: &Context) -> Result<Vec<DatedForecasts>> {
+        let tasks = self.tasks(panel, context)?;
+        let states = self.states(context)?;
+        let stage = context.stage(
+            "forecasting",
+            tasks.iter().map(|task| task.days.len()).sum(),
+        );
+        let (forecaster, progress) = (self.forecaster(), stage.progress());
+        let run = |task: &Task| match self.method {
+            None => task.run(&forecaster, &progress, panel),
+            Some(method) => {
+                let reporting = forecaster.clone().progress(progress.clone());
+                let run = self.challenge(method, task, states.as_ref(), &reporting, context)?;
+                Ok(vec![task.dated(run.table, run.counts, panel)])
+            }
+        };
+        let outcomes: Vec<_> = tasks.par_iter().map(run).collect();
+        drop(stage);
+
+        let subjects: Vec<DatedForecasts> = self
+            .keep_usable(outcomes, context)?
+            .into_iter()
+            .flatten()
+            .collect();
+        for subject in &subjects {
+            warn_of_failed_fits(subject.name(), subject.counts, context);
+        }
+        Ok(subjects)
+    }
+
+    /// The models to run: one a series, one a firm with the market, or one for all.
+    pub(crate) fn tasks(&self, panel: &Panel, context: &Context) -> Result<Vec<Task>> {
+        let names: Vec<&str> = panel.names().iter().map(String::as_str).collect();
+        let task = |group: &[&str]| {
+            let returns = Arc::new(panel.returns(group)?);
+            let days = self.days(&returns, panel.frame().file())?;
+            Ok(Task { returns, days })
+        };
+        if self.market.is_none() || self.joint {
+            let size = if self.joint { names.len() } else { 1 };
+            let tasks: Vec<Task> = names.chunks(size).map(task).collect::<Result<_>>()?;
+            tasks.iter().try_for_each(|task| self.check_start(task))?;
+            return Ok(tasks);
+        }
+        // What the market lacks, every firm lacks. A firm that is listed late just starts later.
+        self.check_start(&task(&names[..1])?)?;
+        let pairs = names[1..]
+            .iter()
+            .map(|firm| task(&[names[0], firm]))
+            .collect();
+        self.keep_usable(pairs, context)
+    }
+
+    /// The days of the period that have a whole window before them.
+    fn days(&self, returns: &Returns, file: &str) -> Result<Range<usize>> {
+        let window = self.schedule.window();
+        let period = self.period.range(returns.dates(), returns.len())?;
+        let names = returns.names().join(" with ");
+        if let (true, Some([first, .., last])) = (period.is_empty(), returns.dates()) {
+            bail!(
+                "{file}: the returns of {names} run from {first} to {last}, and none is inside {FROM} and {TO}"
+            );
+        }
+        if period.end <= window {
+            let until = if period.end < returns.len() {
+                format!(" up to {TO}")
+            } else {
+                String::new()
+            };
+            bail!(
+                "{file} has {} returns for {names}{until}, but {} needs at least {}",
+                period.end,
+                WINDOW.is(window),
+                window + 1
+            );
+        }
+        Ok(period.start.max(window)..period.end)
+    }
+
+    /// Refuses a first day that leaves too little history for the window.
+    fn check_start(&self, Task { returns, days }: &Task) -> Result<()> {
+        let before = self.period.range(returns.dates(), returns.len())?.start;
+        match (self.period.from, returns.dates()) {
+            (Some(from), Some(dates)) if before < days.start => bail!(
+                "{} has {before} returns before {}, but {WINDOW} needs {}; start from \
+                 {} or shorten the window",
+                returns.names().join(" with "),
+                FROM.is(from),
+                days.start,
+                dates[days.start]
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    /// A firm that nobody named is left out with a warning if it fails, unless all of them do.
+    pub(crate) fn keep_usable<T>(
+        &self,
+        outcomes: Vec<Result<T>>,
+        context: &Context,
+    ) -> Result<Vec<T>> {
+        let named = !self.firms.is_empty() || !self.series.is_empty();
+        keep_usable(outcomes, named, context)
+    }
+}

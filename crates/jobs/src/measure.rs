@@ -1,0 +1,226 @@
+//! The measures of a given law, with no data.
+
+use anyhow::Result;
+use serde::Serialize;
+use sysrisk_io::Table;
+use sysrisk_pipeline::measures::{
+    expected_shortfall, expectile_var, point_coes, point_covar, systemic_measures, value_at_risk,
+};
+use sysrisk_pipeline::models::{self, Forecast, Innovation, Law, Moments, PairForecast};
+use sysrisk_pipeline::{Band, Level, Seed};
+
+use crate::builder::setters;
+use crate::context::Context;
+use crate::control::Control;
+use crate::error::{Error, usage};
+use crate::levels::TailLevels;
+use crate::message::Message;
+use crate::outcome::{Findings, Outcome};
+use crate::setting::{DIST, MARKET_SIGMA, NU, RHO, SIGMA, Setting, XI, typed};
+use crate::text::{TextTable, significant};
+
+/// Computes the measures of a law with mean zero.
+///
+/// ```
+/// use sysrisk_jobs::pipeline::models::Law;
+/// use sysrisk_jobs::{Control, Measure};
+///
+/// let measures = Measure::new().dist(Law::Normal).sigma(10.0).run(&Control::new())?;
+/// assert!((measures.get("var").unwrap() + 16.449).abs() < 1e-3);
+/// # Ok::<(), sysrisk_jobs::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Measure {
+    /// The law; t by default.
+    pub dist: Law,
+    /// Degrees of freedom of the t and skew-t laws, above 2.
+    pub nu: Option<f64>,
+    /// Skewness of the skew-t law; below 1 the left tail is the heavier.
+    pub xi: Option<f64>,
+    /// Correlation with the market, which adds the systemic measures.
+    pub rho: Option<f64>,
+    /// Standard deviation of the series or firm; 1 by default.
+    pub sigma: f64,
+    /// Standard deviation of the market; 1 by default.
+    pub market_sigma: f64,
+    /// The levels of the measures.
+    pub levels: TailLevels,
+}
+
+setters!(Measure {
+    dist: Law,
+    nu: f64,
+    xi: f64,
+    rho: f64,
+    sigma: f64,
+    market_sigma: f64,
+    level in levels: Level,
+    firm_level in levels: Level,
+    band in levels: Band,
+});
+
+impl Default for Measure {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The measures of a law. In JSON, an object of their values.
+#[derive(Debug, Clone)]
+pub struct Measures {
+    heading: String,
+    /// Each measure's name, value and meaning.
+    rows: Vec<(&'static str, f64, &'static str)>,
+}
+
+impl Measures {
+    /// The value of a measure, by its key in the JSON.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        Some(self.rows.iter().find(|row| row.0 == name)?.1)
+    }
+}
+
+impl Serialize for Measures {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.rows.iter().map(|(name, value, _)| (name, value)))
+    }
+}
+
+impl Findings for Measures {
+    fn text(&self) -> Message {
+        let mut table = TextTable::new(["measure", "value", ""]);
+        for &(name, value, meaning) in &self.rows {
+            table.row([name, &significant(value, 7), meaning]);
+        }
+        Message::new(format!("{}\n\n{table}", self.heading))
+    }
+
+    fn table(&self) -> Table {
+        Table::new()
+            .texts("measure", self.rows.iter().map(|row| row.0))
+            .numbers("value", self.rows.iter().map(|row| row.1))
+    }
+}
+
+impl Measure {
+    /// The job with its defaults.
+    pub fn new() -> Self {
+        Self {
+            dist: Law::StudentT,
+            nu: None,
+            xi: None,
+            rho: None,
+            sigma: 1.0,
+            market_sigma: 1.0,
+            levels: TailLevels::default(),
+        }
+    }
+
+    /// Runs the job.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the law lacks a parameter or has none of that name.
+    pub fn run(&self, control: &Control) -> Result<Outcome<Measures>, Error> {
+        Context::run(control, Seed::default(), |context| self.measures(context))
+    }
+
+    fn measures(&self, context: &Context) -> Result<Measures> {
+        for (setting, deviation) in [(SIGMA, self.sigma), (MARKET_SIGMA, self.market_sigma)] {
+            let is_usable = |value: f64| (1e-50..=1e50).contains(&value);
+            setting.require(Some(deviation), is_usable, "a standard deviation above 0")?;
+        }
+        if self.market_sigma != 1.0 && self.rho.is_none() {
+            return Err(usage(format!("{MARKET_SIGMA} needs {RHO}")));
+        }
+        let (innovation, levels) = (self.innovation()?, self.levels.levels());
+        let centred = |volatility| Moments {
+            mean: 0.0,
+            volatility,
+        };
+        let law = Forecast::new(centred(self.sigma), innovation)?;
+        let mut measures = vec![
+            ("var", value_at_risk(&law, levels.market), "value at risk"),
+            (
+                "es",
+                expected_shortfall(&law, levels.market),
+                "mean return below the VaR",
+            ),
+            ("evar", expectile_var(&law, levels.market), "expectile VaR"),
+        ];
+        let mut heading = format!("{} law, level {}", typed(self.dist), levels.market);
+        if let Some(rho) = self.rho {
+            let pair =
+                PairForecast::new(centred(self.market_sigma), law.moments(), rho, innovation)
+                    .map_err(|error| usage(format!("{RHO}: {error}")))?;
+            let systemic = systemic_measures(&pair, levels, self.levels.band());
+            measures.extend([
+                (
+                    "market_var",
+                    systemic.market_var,
+                    "the market's VaR; at or below it is stress",
+                ),
+                ("mes", systemic.mes, "the firm's mean return in stress"),
+                ("covar", systemic.covar, "the firm's quantile in stress"),
+                ("coes", systemic.coes, "its mean return below that"),
+                (
+                    "band_covar",
+                    systemic.band_covar,
+                    "its quantile with the market in its band",
+                ),
+                ("delta_covar", systemic.delta_covar, "covar less band_covar"),
+                (
+                    "point_covar",
+                    point_covar(&pair, levels),
+                    "its quantile with the market at its VaR",
+                ),
+                (
+                    "point_coes",
+                    point_coes(&pair, levels),
+                    "its mean return below that",
+                ),
+                (
+                    "reverse_covar",
+                    systemic.reverse_covar,
+                    "the market's quantile with the firm in stress",
+                ),
+            ]);
+            heading += &format!(", firm level {}, correlation {rho}", levels.firm);
+        } else {
+            self.levels.warn_without(RHO, context);
+        }
+        Ok(Measures {
+            heading,
+            rows: measures,
+        })
+    }
+
+    fn innovation(&self) -> Result<Innovation> {
+        let shape = [
+            (NU, self.nu, self.dist != Law::Normal),
+            (XI, self.xi, self.dist == Law::SkewT),
+        ];
+        for (setting, value, needed) in shape {
+            if value.is_some() != needed {
+                let verb = if needed { "needs" } else { "takes no" };
+                return Err(usage(format!("{} {verb} {setting}", DIST.is(self.dist))));
+            }
+        }
+        let innovation = match (self.nu, self.xi) {
+            (Some(nu), Some(xi)) => Innovation::skew_t(nu, xi),
+            (Some(nu), None) => Innovation::student_t(nu),
+            _ => Ok(Innovation::normal()),
+        };
+        innovation.map_err(|error| match error {
+            models::Error::Parameter {
+                name,
+                value,
+                requirement,
+            } => usage(format!(
+                "{} must be {requirement}, not {value}",
+                Setting(name)
+            )),
+            other => usage(other),
+        })
+    }
+}

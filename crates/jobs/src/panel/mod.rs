@@ -1,0 +1,175 @@
+//! Every firm backtested over a moving window, and the early-warning indicator.
+
+mod output;
+
+use anyhow::{Context as _, Result, bail};
+use rayon::prelude::*;
+use sysrisk_io::Date;
+use sysrisk_pipeline::{Forecaster, PanelStudy, Run, Scheme, Seed};
+
+use self::output::Firm;
+pub use self::output::{FirmMonth, Month, Study};
+use crate::builder::setters;
+use crate::context::Context;
+use crate::control::Control;
+use crate::dated::series;
+use crate::error::{Error, usage};
+use crate::months::{last_until, month_ends};
+use crate::outcome::Outcome;
+use crate::setting::{
+    BAND, DAYS, FROM, JOINT, LEVEL, MARKET, METHOD, ROBUST, SCHEME, SIGNIFICANCE, TO, WINDOW,
+};
+use crate::source::Source;
+use crate::task::{Task, warn_of_failed_fits};
+
+/// Backtests every firm at each month end, and gives the early-warning indicator.
+///
+/// The source's period bounds the days that are forecast, so the first result is `days` after its
+/// start. Its window is 500 days unless one is given.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Panel {
+    /// The prices, the market and the model.
+    pub source: Source,
+    /// Forecasts in the window that is tested at each month end; 250 by default.
+    pub days: usize,
+    /// The chance of any false rejection among a month's firms; 0.05 by default.
+    pub significance: f64,
+    /// Whether to allow for estimation risk, at the price of one more fit for each firm and month.
+    pub robust: bool,
+    /// The seed of all simulations.
+    pub seed: Seed,
+}
+
+setters!(Panel {
+    days: usize,
+    significance: f64,
+    robust: bool,
+    seed: Seed,
+});
+
+impl Panel {
+    /// The job with its defaults.
+    pub fn new(source: Source) -> Self {
+        Self {
+            source,
+            days: 250,
+            significance: 0.05,
+            robust: false,
+            seed: Seed::default(),
+        }
+    }
+
+    /// Runs the job.
+    ///
+    /// # Errors
+    /// If the settings are wrong, or the data cannot be used, have no dates or are too short.
+    pub fn run(&self, control: &Control) -> Result<Outcome<Study>, Error> {
+        Context::run(control, self.seed, |context| self.study(context))
+    }
+
+    fn check(&self) -> Result<()> {
+        let (source, levels) = (&self.source, &self.source.levels);
+        DAYS.count(self.days, 20, 1_000_000)?;
+        SIGNIFICANCE.size(self.significance)?;
+        ROBUST.excludes(self.robust, &[(JOINT, source.joint)])?;
+        let fault = if source.market.is_none() {
+            format!("name the market's column with {MARKET}")
+        } else if source.method.is_some() {
+            format!("the adjusted level needs a model's whole law; leave out {METHOD}")
+        } else if levels.levels().market.get() >= levels.band().lower() {
+            format!("{LEVEL} must be below the {BAND}, so that stress is not an ordinary state")
+        } else if self.robust && source.schedule.scheme == Scheme::Fixed {
+            format!("{ROBUST} needs a rolling or expanding {SCHEME}")
+        } else {
+            return Ok(());
+        };
+        Err(usage(fault))
+    }
+
+    fn study(&self, context: &Context) -> Result<Study> {
+        self.check()?;
+        let mut source = self.source.clone();
+        source.schedule.window.get_or_insert(500);
+        let panel = source.panel(context)?;
+        let (file, market) = (panel.frame().file(), panel.returns(&panel.names()[..1])?);
+        let dates = market
+            .dates()
+            .with_context(|| format!("{file} has no date column, so it has no month ends"))?;
+        let until = source.period.range(Some(dates), dates.len())?.end;
+        let ends: Vec<Date> = month_ends(&dates[..until])
+            .into_iter()
+            .map(|place| dates[place])
+            .collect();
+
+        let tasks = source.tasks(&panel, context)?;
+        let stage = context.stage("studying", tasks.iter().map(|task| task.days.len()).sum());
+        let forecaster = source.forecaster().progress(stage.progress());
+        let tests = PanelStudy::new().days(self.days).seed(context.seed);
+        let outcomes = tasks
+            .par_iter()
+            .map(|task| {
+                self.firms(task, &forecaster, &tests, &ends)
+                    .with_context(|| file.to_owned())
+            })
+            .collect();
+        drop(stage);
+
+        let firms: Vec<Firm> = source
+            .keep_usable(outcomes, context)?
+            .into_iter()
+            .flatten()
+            .collect();
+        for firm in &firms {
+            warn_of_failed_fits(&firm.name, firm.counts, context);
+        }
+        let description = format!(
+            "{}\nThe last {} days at each month end: the share of firms rejected at {} after Bonferroni.",
+            source.describe(),
+            self.days,
+            self.significance
+        );
+        Study::new(&firms, &ends, self.significance, description)
+    }
+
+    /// Forecasts the firms of one model, and keeps only their windows.
+    fn firms(
+        &self,
+        task: &Task,
+        forecaster: &Forecaster,
+        tests: &PanelStudy,
+
+        ends: &[Date],
+    ) -> Result<Vec<Firm>> {
+        let days = self.days;
+        let (series, dates) = (
+            series(&task.returns),
+            task.returns.dates().unwrap_or_default(),
+        );
+        if task.days.len() < days {
+            bail!(
+                "{} has {} days to forecast, within {FROM} and {TO} and after the {WINDOW}, but {DAYS} needs {days}",
+                task.returns.names().join(" with "),
+                task.days.len()
+            );
+        }
+        let runs = forecaster.joint(series[0], &series[1..], task.days.clone())?;
+        let firm = |run: Run<_>| {
+            // A firm that fails during a month still counts in it, with its last days.
+            let window = |&end: &Date| match last_until(dates, end) {
+                Some((last, _)) if dates[last] >= end.first_of_month() => match self.robust {
+                    true => tests.window_robust(series[0], series[1], &run, last, forecaster),
+                    false => tests.window(&run, last),
+                },
+                _ => Ok(None),
+            };
+            let windows = ends.iter().map(window).collect::<Result<_, _>>()?;
+            Ok(Firm {
+                name: run.table.name().to_owned(),
+                windows,
+                counts: run.counts,
+            })
+        };
+        runs.into_iter().map(firm).collect()
+    }
+}

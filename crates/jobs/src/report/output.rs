@@ -1,0 +1,87 @@
+//! The page, and its summary as JSON, as text and as a table.
+
+use serde::Serialize;
+use sysrisk_io::Table;
+use sysrisk_pipeline::SeriesTests;
+
+use crate::message::Message;
+use crate::outcome::Findings;
+use crate::text::TextTable;
+
+/// A report. Its JSON, text and table are a summary of the page.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Reported {
+    /// The page.
+    #[serde(skip)]
+    pub html: String,
+    /// How each series fared.
+    pub series: Vec<Score>,
+    /// The number of alarms, if the monitor ran.
+    pub alarm_count: Option<usize>,
+}
+
+/// How one series fared.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// Its name.
+    pub name: String,
+    /// The days tested.
+    pub n: usize,
+    /// The tests that ran.
+    pub test_count: usize,
+    /// Those that reject.
+    pub rejected_count: usize,
+}
+
+impl Score {
+    pub(super) fn new(series: &SeriesTests) -> Self {
+        Self {
+            name: series.name.clone(),
+            n: series.days,
+            test_count: series.tests.len(),
+            rejected_count: series.tests.iter().filter(|row| row.rejects()).count(),
+        }
+    }
+}
+
+impl Findings for Reported {
+    fn text(&self) -> Message {
+        let mut table = TextTable::new(["series", "days", "tests", "rejected"]);
+        for Score {
+            name,
+            n,
+            test_count,
+            rejected_count,
+        } in &self.series
+        {
+            table.row([
+                name.to_string(),
+                n.to_string(),
+                test_count.to_string(),
+                rejected_count.to_string(),
+            ]);
+        }
+        let alarms = self
+            .alarm_count
+            .map(|count| format!("\nAlarms of the daily monitor: {count}"));
+        Message::new(format!("{table}{}", alarms.unwrap_or_default()))
+    }
+
+    fn table(&self) -> Table {
+        let rows = || self.series.iter();
+        Table::new()
+            .texts("series", rows().map(|row| &row.name))
+            .integers("n", rows().map(|row| row.n as i64))
+            .integers("test_count", rows().map(|row| row.test_count as i64))
+            .integers(
+                "rejected_count",
+                rows().map(|row| row.rejected_count as i64),
+            )
+    }
+
+    fn rejects(&self) -> bool {
+        self.alarm_count > Some(0) || self.series.iter().any(|score| score.rejected_count > 0)
+    }
+}

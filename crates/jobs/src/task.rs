@@ -1,0 +1,120 @@
+//! One model's share of a panel: its series and the days to forecast.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result};
+use sysrisk_io::{Panel, Returns};
+use sysrisk_pipeline::{FitCounts, ForecastTable, Forecaster, Progress, Run};
+
+use crate::context::Context;
+use crate::dated::{DatedForecasts, Laws, Origin, series};
+use crate::warning::Concern;
+
+/// One model's series, and the days to forecast.
+pub(crate) struct Task {
+    pub(crate) returns: Arc<Returns>,
+    pub(crate) days: Range<usize>,
+}
+
+/// The outcomes that are no errors. An error is only a warning unless the firms were `named` or all fail.
+pub(crate) fn keep_usable<T>(
+    outcomes: Vec<Result<T>>,
+    named: bool,
+    context: &Context,
+) -> Result<Vec<T>> {
+    if named || outcomes.iter().all(Result::is_err) {
+        return outcomes.into_iter().collect();
+    }
+    let warn = |error| {
+        context.warn(
+            Concern::LeftOut,
+            format!("{error:#}; this firm is left out"),
+        )
+    };
+    Ok(outcomes
+        .into_iter()
+        .filter_map(|outcome| outcome.map_err(warn).ok())
+        .collect())
+}
+
+pub(crate) fn warn_of_failed_fits(name: &str, counts: FitCounts, context: &Context) {
+    if counts.failed > 0 {
+        context.warn(
+            Concern::Fit,
+            format!(
+                "{name}: {} of {} fits failed or did not converge; {} days were forecast with the \
+             last good fit",
+                counts.failed, counts.fits, counts.stale_days
+            ),
+        );
+    }
+}
+
+impl Task {
+    pub(crate) fn run(
+        &self,
+        forecaster: &Forecaster,
+        progress: &Progress,
+        panel: &Panel,
+    ) -> Result<Vec<DatedForecasts>> {
+        let (reporting, days) = (
+            forecaster.clone().progress(progress.clone()),
+            self.days.clone(),
+        );
+        let subjects = match series(&self.returns)[..] {
+            [single] => (reporting.series(single, days))
+                .map(|run| vec![self.subject(run, 0, Laws::Series, forecaster, panel)]),
+            ref all => reporting.joint(all[0], &all[1..], days).map(|runs| {
+                let subject =
+                    |(run, index)| self.subject(run, index, Laws::Pair, forecaster, panel);
+                runs.into_iter().zip(1..).map(subject).collect()
+            }),
+        };
+        subjects.with_context(|| panel.frame().file().to_owned())
+    }
+
+    fn subject<F>(
+        &self,
+        mut run: Run<F>,
+        index: usize,
+        laws: fn(Vec<F>) -> Laws,
+        forecaster: &Forecaster,
+        panel: &Panel,
+    ) -> DatedForecasts {
+        run.forecasts.push(run.next_day);
+        DatedForecasts {
+            origin: Some(Origin {
+                forecaster: forecaster.clone(),
+                returns: Arc::clone(&self.returns),
+                index,
+                days: run.days,
+                laws: laws(run.forecasts),
+            }),
+            ..self.dated(run.table, run.counts, panel)
+        }
+    }
+
+    /// A table of this task's days, with their dates and rows.
+    pub(crate) fn dated(
+        &self,
+        table: ForecastTable,
+        counts: FitCounts,
+        panel: &Panel,
+    ) -> DatedForecasts {
+        let places = &self.returns.days()[self.days.clone()];
+        DatedForecasts {
+            table,
+            dates: self
+                .returns
+                .dates()
+                .map(|dates| dates[self.days.clone()].to_vec()),
+            rows: places
+                .iter()
+                .map(|&place| panel.frame().rows()[place])
+                .collect(),
+            counts,
+            origin: None,
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The jobs as a program calls them. The binary's tests cover their results.
+
+mod control;
+mod data;
+mod settings;
