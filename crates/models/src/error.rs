@@ -12,8 +12,8 @@ pub enum Error {
         /// What it must be, such as "positive".
         requirement: &'static str,
     },
-    /// A skew-t law for more than one series.
-    #[error("the skew-t law is for one series: several series are jointly normal or t")]
+    /// A skew-t law where the normal or t law that ties several series together is needed.
+    #[error("several series are tied by a normal or t law: give the market its own with `skewed`")]
     SkewedPair,
     /// A window that is too short for the model.
     #[error("the model needs at least {needed} returns, but has {days}")]
@@ -74,6 +74,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: Box<Error>,
     },
+    /// Parts of a fit or a process that do not belong together.
+    #[error("{0}")]
+    Mismatch(&'static str),
     /// A numerical routine failed.
     #[error(transparent)]
     Numerics(#[from] sysrisk_numerics::Error),

@@ -1,7 +1,7 @@
-//! One day's law of a return, or of the market's and a firm's returns together.
+//! One day's law of a return.
 
 use crate::error::require;
-use crate::{Error, Innovation, Law};
+use crate::{Error, Innovation};
 
 /// The mean and the standard deviation of a return.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,7 +46,11 @@ impl Moments {
 
 /// One day's law of a return: mean + volatility × innovation.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::Single")
+)]
 pub struct Forecast {
     pub(crate) moments: Moments,
     pub(crate) innovation: Innovation,
@@ -99,96 +103,5 @@ impl Forecast {
     /// The return with probability `p` below it: infinite at 0 and 1, NaN outside them.
     pub fn quantile(&self, p: f64) -> f64 {
         self.moments.rescale(self.innovation.quantile(p))
-    }
-}
-
-/// One day's joint law of the market's return and a firm's: bivariate normal or t.
-///
-/// ```
-/// use sysrisk_models::{Innovation, Moments, PairForecast};
-///
-/// let market = Moments { mean: 0.0, volatility: 0.85 };
-/// let firm = Moments { mean: 0.0, volatility: 1.87 };
-/// let pair = PairForecast::new(market, firm, 0.66, Innovation::student_t(6.0)?)?;
-/// assert_eq!(pair.swapped().market(), pair.firm());
-/// # Ok::<(), sysrisk_models::Error>(())
-/// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct PairForecast {
-    pub(crate) market: Moments,
-    pub(crate) firm: Moments,
-    pub(crate) correlation: f64,
-    pub(crate) innovation: Innovation,
-}
-
-impl PairForecast {
-    /// The joint law whose margins have these moments and the shape of `innovation`.
-    ///
-    /// # Errors
-    /// [`Error::Parameter`] for moments that [`Forecast::new`] refuses or a correlation outside
-    /// (−1, 1); [`Error::SkewedPair`] for a skew-t law.
-    #[inline]
-    pub fn new(
-        market: Moments,
-        firm: Moments,
-        correlation: f64,
-        innovation: Innovation,
-    ) -> Result<Self, Error> {
-        market.check()?;
-        firm.check()?;
-        require(
-            "the correlation",
-            correlation,
-            correlation.abs() < 1.0,
-            "above -1 and below 1",
-        )?;
-        if innovation.law() == Law::SkewT {
-            return Err(Error::SkewedPair);
-        }
-        Ok(Self {
-            market,
-            firm,
-            correlation,
-            innovation,
-        })
-    }
-
-    /// The market's own law.
-    #[inline]
-    pub const fn market(&self) -> Forecast {
-        Forecast {
-            moments: self.market,
-            innovation: self.innovation,
-        }
-    }
-
-    /// The firm's own law.
-    #[inline]
-    pub const fn firm(&self) -> Forecast {
-        Forecast {
-            moments: self.firm,
-            innovation: self.innovation,
-        }
-    }
-
-    /// The correlation of the two returns.
-    pub const fn correlation(&self) -> f64 {
-        self.correlation
-    }
-
-    /// The law of each standardised return.
-    pub const fn innovation(&self) -> &Innovation {
-        &self.innovation
-    }
-
-    /// The same law with the market and the firm in each other's places.
-    #[must_use]
-    pub const fn swapped(&self) -> Self {
-        Self {
-            market: self.firm,
-            firm: self.market,
-            ..*self
-        }
     }
 }

@@ -8,14 +8,19 @@ mod garch;
 mod kernel;
 mod law;
 mod multivariate;
+mod names;
+mod pair;
 mod parameter;
+mod paths;
 mod rolling_shape;
 mod sensitivity;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use diagnostics::LjungBox;
 pub use diffusion::{Covariance, Diffusion, DiffusionPair, DiffusionParams};
 pub use error::Error;
-pub use forecast::{Forecast, Moments, PairForecast};
+pub use forecast::{Forecast, Moments};
 pub use garch::{Garch, GarchFit, GarchParams, GarchProcess, Mean, Volatility};
 pub use law::{Innovation, Law};
 pub use multivariate::{
@@ -23,7 +28,9 @@ pub use multivariate::{
     MultivariateSensitivity, Pair,
 };
 pub use ndarray;
+pub use pair::{GivenMarket, PairForecast, PairLaw};
 pub use parameter::{Boundary, Estimate, Parameter};
+pub use paths::{PairPaths, Paths};
 pub use rolling_shape::{RollingShape, ShapePath, TargetedVariances};
 pub use sensitivity::Sensitivity;
 pub use sysrisk_numerics::Seed;

@@ -33,29 +33,10 @@ pub enum Parameter {
     B,
 }
 
-impl Parameter {
-    /// The name in lower case, such as `omega`.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Mu => "mu",
-            Self::Omega => "omega",
-            Self::Alpha => "alpha",
-            Self::Gamma => "gamma",
-            Self::Beta => "beta",
-            Self::Nu => "nu",
-            Self::Xi => "xi",
-            Self::Target => "target",
-            Self::A => "a",
-            Self::B => "b",
-        }
-    }
-}
-
-impl fmt::Display for Parameter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
+crate::names::named!(Parameter, "parameter":
+    Mu "mu", Omega "omega", Alpha "alpha", Gamma "gamma", Beta "beta",
+    Nu "nu", Xi "xi", Target "target", A "a", B "b",
+);
 
 /// An edge of the parameter space on which a fit has come to rest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -97,10 +78,6 @@ pub struct Estimate {
     pub std_error: Option<f64>,
 }
 
-/// The degrees of freedom that a fit may choose.
-pub(crate) const NU_RANGE: [f64; 2] = [2.05, 500.0];
-/// The skewness that a fit may choose.
-pub(crate) const XI_RANGE: [f64; 2] = [0.1, 10.0];
 /// A unit-free parameter this close to a bound is on it.
 pub(crate) const ON_BOUND: f64 = 1e-7;
 

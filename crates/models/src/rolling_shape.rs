@@ -12,8 +12,9 @@ use sysrisk_numerics::simd::{LANES, Lanes, vectorised};
 
 use crate::error::require;
 use crate::garch::check_returns;
-use crate::kernel::density::{BLOCK, Days, Density, ShapeSums, SkewT, StudentT};
+use crate::kernel::density::{BLOCK, Days, Density, ShapeSums};
 use crate::kernel::jet::Jet;
+use crate::law::{Family, NO_SHAPE, with_family};
 use crate::{Error, Innovation, Law};
 
 /// The longest step from the anchor, in standard deviations of an estimate from one observation.
@@ -88,10 +89,9 @@ impl RollingShape {
     /// Starts the first search at the shape of a fit to similar data.
     #[must_use]
     pub fn start(mut self, start: &Innovation) -> Self {
-        self.start = [
-            start.nu().map_or(0.0, f64::recip),
-            start.xi().unwrap_or(1.0),
-        ];
+        let [tails, asymmetry] = start.shape();
+        let has_tails = !start.law().shapes().is_empty();
+        self.start = [if has_tails { tails.recip() } else { 0.0 }, asymmetry];
         self
     }
 
@@ -112,14 +112,14 @@ impl RollingShape {
             variances,
             window: self.window,
         };
-        match self.law {
-            Law::Normal => Ok(ShapePath {
-                innovations: vec![Innovation::normal(); variances.long_run.len()],
+        if self.law.shapes().is_empty() {
+            let innovation = Innovation::with_shape(self.law, NO_SHAPE)?;
+            return Ok(ShapePath {
+                innovations: vec![innovation; variances.long_run.len()],
                 unconverged: 0,
-            }),
-            Law::StudentT => sample.track::<StudentT>(self.start),
-            Law::SkewT => sample.track::<SkewT>(self.start),
+            });
         }
+        with_family!(self.law, |F| sample.track::<F>(self.law, self.start))
     }
 
     fn check(&self, returns: &[f64], variances: TargetedVariances<'_>) -> Result<(), Error> {
@@ -177,35 +177,26 @@ impl RollingShape {
     }
 }
 
-/// A law that has a shape to fit.
-trait Family: Density + Sized {
-    const REGION: Region<2>;
-    fn density(shape: Shape) -> Self;
-    fn innovation(shape: Shape) -> Result<Innovation, Error>;
+/// What the searches need of a law, in their coordinates.
+trait Tracked: Family {
+    const REGION: Region<2> = {
+        let (tails, asymmetry) = match Self::SHAPES {
+            [] => ([NO_SHAPE[0]; 2], [NO_SHAPE[1]; 2]),
+            [tails] => (tails.range, [NO_SHAPE[1]; 2]),
+            [tails, asymmetry, ..] => (tails.range, asymmetry.range),
+        };
+        Region::new(
+            [1.0 / tails[1], asymmetry[0]],
+            [1.0 / tails[0], asymmetry[1]],
+        )
+    };
 }
 
-impl Family for StudentT {
-    const REGION: Region<2> = Region::new([1.0 / 500.0, 1.0], [1.0 / 2.05, 1.0]);
+impl<F: Family> Tracked for F {}
 
-    fn density(shape: Shape) -> Self {
-        Self::new(1.0 / shape[0])
-    }
-
-    fn innovation(shape: Shape) -> Result<Innovation, Error> {
-        Innovation::student_t(1.0 / shape[0])
-    }
-}
-
-impl Family for SkewT {
-    const REGION: Region<2> = Region::new([1.0 / 500.0, 0.1], [1.0 / 2.05, 10.0]);
-
-    fn density(shape: Shape) -> Self {
-        Self::new(1.0 / shape[0], shape[1])
-    }
-
-    fn innovation(shape: Shape) -> Result<Innovation, Error> {
-        Innovation::skew_t(1.0 / shape[0], shape[1])
-    }
+/// The values of the shape parameters at a point of the search.
+fn values([inverse, asymmetry]: Shape) -> [f64; 2] {
+    [1.0 / inverse, asymmetry]
 }
 
 /// The negative log-likelihood of some days as a function of (ν, ξ), and the derivative of its
@@ -235,15 +226,15 @@ impl Sums {
 }
 
 /// The shape and the long-run variance at which the current window's sums are held.
-struct Anchor<D> {
+struct Anchor<D: Family> {
     shape: Shape,
-    density: D,
+    density: D::Density,
     long_run: f64,
     sums: Sums,
     converged: bool,
 }
 
-impl<D: Family> Anchor<D> {
+impl<D: Tracked> Anchor<D> {
     /// The minimum of the quadratic model, and whether it is near enough to be trusted.
     fn step(&self, long_run: f64, window: usize) -> (Shape, bool) {
         let model = self.sums.quadratic(self.shape, long_run - self.long_run);
@@ -266,7 +257,7 @@ impl<D: Family> Anchor<D> {
     fn interior_minimum(&self, model: &Quadratic<2>) -> Option<Shape> {
         let ([[a, b], [_, c]], [g, h]) = (model.hessian, model.gradient);
         // Any curvature will do for a ξ that the law lacks, since its slope is zero.
-        let c = if D::SHAPES == 1 { 1.0 } else { c };
+        let c = if D::SHAPES.len() == 1 { 1.0 } else { c };
         let determinant = a * c - b * b;
         let step = [b * h - c * g, b * g - a * h];
         let shape = from_fn(|i| self.shape[i] + step[i] / determinant);
@@ -294,7 +285,7 @@ struct Sample<'a> {
 }
 
 impl Sample<'_> {
-    fn track<D: Family>(&self, start: Shape) -> Result<ShapePath, Error> {
+    fn track<D: Tracked>(&self, law: Law, start: Shape) -> Result<ShapePath, Error> {
         let long_run = self.variances.long_run;
         let mut path = ShapePath {
             innovations: Vec::with_capacity(long_run.len()),
@@ -312,15 +303,22 @@ impl Sample<'_> {
                 shape = if near { stepped } else { fresh.shape };
                 path.unconverged += usize::from(!fresh.converged);
             }
-            path.innovations.push(D::innovation(shape)?);
+            path.innovations
+                .push(Innovation::with_shape(law, values(shape))?);
         }
         Ok(path)
     }
 
     /// Fits the window from `first` closely enough for one more step to finish the job.
-    fn anchor<D: Family>(&self, first: usize, start: Shape) -> Anchor<D> {
+    fn anchor<D: Tracked>(&self, first: usize, start: Shape) -> Anchor<D> {
         let long_run = self.variances.long_run[first];
-        let sums_at = |shape| self.sums(&D::density(shape), first..first + self.window, long_run);
+        let sums_at = |shape| {
+            self.sums(
+                &D::density(values(shape)),
+                first..first + self.window,
+                long_run,
+            )
+        };
         let mut last = (start, Sums::default());
         let search = Newton::new(D::REGION).tolerance(REACH * REACH * self.window as f64 / 64.0);
         let minimum = search.minimise(start, |&shape| {
@@ -335,7 +333,7 @@ impl Sample<'_> {
         };
         Anchor {
             shape,
-            density: D::density(shape),
+            density: D::density(values(shape)),
             long_run,
             sums,
             converged: minimum.converged,
@@ -343,7 +341,7 @@ impl Sample<'_> {
     }
 
     /// Moves the anchor's sums on by a day, to the window from `first`.
-    fn slide<D: Family>(&self, anchor: &mut Anchor<D>, first: usize) {
+    fn slide<D: Tracked>(&self, anchor: &mut Anchor<D>, first: usize) {
         for (day, sign) in [(first - 1, -1.0), (first - 1 + self.window, 1.0)] {
             let term = self.sums(&anchor.density, day..day + 1, anchor.long_run);
             anchor.sums.loss = anchor.sums.loss + term.loss * sign;

@@ -14,7 +14,7 @@ use crate::{Error, Parameter};
 /// | `F` | State |
 /// |---|---|
 /// | [`Forecast`](crate::Forecast) | mean, log volatility, ν, ξ |
-/// | [`PairForecast`](crate::PairForecast) | market mean, firm mean, market log volatility, firm log volatility, correlation, ν |
+/// | [`PairForecast`](crate::PairForecast) | market mean, firm mean, market log volatility, firm log volatility, correlation, ν; if skewed, also the market's own ν and ξ |
 #[derive(Debug, Clone)]
 pub struct Sensitivity<F> {
     pub(crate) parameters: Vec<Parameter>,

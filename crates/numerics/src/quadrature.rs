@@ -37,6 +37,18 @@ pub fn gauss_legendre(mut function: impl FnMut(f64) -> f64, lower: f64, upper: f
     radius * terms.sum::<f64>()
 }
 
+/// The points and the weights of [`gauss_legendre`], for several integrals over one range.
+pub fn gauss_legendre_nodes(lower: f64, upper: f64) -> [(f64, f64); 16] {
+    let (centre, radius) = (lower.midpoint(upper), 0.5 * (upper - lower));
+    std::array::from_fn(|index| {
+        let side = if index % 2 == 0 { -radius } else { radius };
+        (
+            centre + side * NODES[index / 2],
+            radius * WEIGHTS[index / 2],
+        )
+    })
+}
+
 /// The integral of `function` from `lower` to `upper`, either of which may be infinite.
 ///
 /// The piece with the largest error is halved until the errors sum to less than `tolerance`

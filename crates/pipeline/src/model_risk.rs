@@ -188,7 +188,12 @@ impl Forecaster {
             cumulative.market_mean =
                 market_violation.standardised_mean / pair.market().volatility();
             cumulative.market_log_volatility = market_violation.log_volatility;
-            cumulative.nu = market_violation.nu;
+            if pair.law().is_elliptical() {
+                cumulative.nu = market_violation.nu;
+            } else {
+                cumulative.market_nu = market_violation.nu;
+                cumulative.market_xi = market_violation.xi;
+            }
             [
                 moments.market_hit,
                 cumulative,
@@ -199,7 +204,7 @@ impl Forecaster {
                 moments.band_upper_hit,
                 moments.band_covar_hit,
             ]
-            .map(Gradient::to_array)
+            .map(Gradient::to_skewed_array)
         };
         (1..series.len())
             .map(|firm| {
@@ -246,8 +251,11 @@ impl Forecaster {
         let (forecasts, jacobian) = (sensitivity.forecasts(), sensitivity.jacobian());
         let mut derivatives = Array3::zeros((days, VIOLATIONS, sensitivity.parameters().len()));
         for (mut daily, day) in derivatives.outer_iter_mut().zip(forecasts.len() - days..) {
-            let product: Array2<f64> =
-                aview2(&in_state(&forecasts[day])).dot(&jacobian.index_axis(Axis(0), day));
+            // Only a skewed pair has all the states.
+            let (in_state, in_parameters) =
+                (in_state(&forecasts[day]), jacobian.index_axis(Axis(0), day));
+            let in_state = aview2(&in_state).slice_move(s![.., ..in_parameters.nrows()]);
+            let product: Array2<f64> = in_state.dot(&in_parameters);
             daily.assign(&product);
         }
         let influence = sensitivity

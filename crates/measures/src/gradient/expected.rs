@@ -1,41 +1,44 @@
 //! Derivatives of expected violations for standardised returns, in the order of `Gradient`.
 //!
 //! A threshold t moves one for one with its series' mean and by t with its log volatility. For the
-//! correlation and ν there is a shorter way than through the thresholds. When forecast and truth
+//! correlation and the shape there is a shorter way than through the thresholds. When forecast and truth
 //! move together the expectation stays put, so the derivative in the forecast is minus that in the
 //! truth with the thresholds held.
 
 use sysrisk_models::Innovation;
 
-use super::NuStep;
+use super::steps::{Steps, joined};
 use crate::pair::state::MarketState;
 
 /// Of the market at or below the quantile that is now `x`.
-pub(super) fn market_hit(law: &Innovation, step: &NuStep, x: f64) -> [f64; 6] {
+pub(super) fn market_hit(law: &Innovation, steps: &Steps<Innovation>, x: f64) -> [f64; 8] {
     let density = law.pdf(x);
-    [
-        density,
-        0.0,
-        x * density,
-        0.0,
-        0.0,
-        -step.slope(|law, _| law.cdf(x)),
-    ]
+    let shapes = steps.slopes(|law| law.cdf(x)).map(|slope| -slope);
+    joined([density, 0.0, x * density, 0.0, 0.0], shapes)
 }
 
 /// Of the market in `state` and the firm at or below the conditional quantile that is now `y`.
-pub(super) fn joint_hit(state: &MarketState, step: &NuStep, y: f64, rho: f64) -> [f64; 6] {
-    let law = &state.law;
-    let market_edge = |x| law.margin_pdf(x) * law.conditional_cdf(y, x, rho);
+/// The states in `steps` have the same edges.
+pub(super) fn joint_hit(
+    state: &MarketState,
+    steps: &Steps<MarketState>,
+    y: f64,
+    rho: f64,
+) -> [f64; 8] {
+    let market_edge = |x| state.market_pdf(x) * state.conditional.conditional_cdf(y, x, rho);
     let firm_edge = state.mass * state.pdf(y, rho);
-    [
-        state.across(market_edge),
-        firm_edge,
-        state.across(|x| x * market_edge(x)),
-        y * firm_edge,
-        -state.across(|x| law.correlation_slope(x, y, rho)),
-        -step.slope(|_, law| state.across(|x| law.cdf(x, y, rho))),
-    ]
+    joined(
+        [
+            state.across(market_edge),
+            firm_edge,
+            state.across(|x| x * market_edge(x)),
+            y * firm_edge,
+            -state.correlation_slope(y, rho),
+        ],
+        steps
+            .slopes(|state| state.joint_cdf(y, rho))
+            .map(|slope| -slope),
+    )
 }
 
 /// The trapezoidal rule's error is about the square of its change on halving the spacing.
@@ -55,27 +58,30 @@ struct Node {
     t: f64,
     /// The density of t.
     weight: f64,
-    /// The derivative in ν of the density of t and stress together.
-    weight_slope: f64,
-    /// [`joint_hit`] at this point, without the derivative in ν.
-    hit: [f64; 6],
+    /// The derivatives in the shape of the density of t and stress together.
+    weight_slopes: [f64; 3],
+    /// [`joint_hit`] at this point, without the derivatives in the shape.
+    hit: [f64; 8],
 }
 
 /// Of the cumulative joint violation. It is the mean of the stressed joint hit over all firm
 /// levels, so this is the mean of [`joint_hit`] over the firm's law given stress.
-pub(super) fn cumulative_violation(stress: &MarketState, step: &NuStep, rho: f64) -> [f64; 6] {
+pub(super) fn cumulative_violation(
+    stress: &MarketState,
+    steps: &Steps<MarketState>,
+    rho: f64,
+) -> [f64; 8] {
     let centre = stress.rough_quantile(0.5, rho);
-    let market_spread = stress.upper - stress.law.margin_quantile(0.25 * stress.mass);
+    let market_spread = stress.upper - stress.market.quantile(0.25 * stress.mass);
     let width = (centre - stress.rough_quantile(0.025, rho)).hypot(rho * market_spread);
     let node = |t: f64| {
         let (y, stretch) = (centre + width * t.sinh(), width * t.cosh());
-        let hit = joint_hit(stress, &NuStep(None), y, rho);
-        let slope =
-            step.slope(|_, law| law.margin_pdf(y) * law.conditional_cdf(stress.upper, y, rho));
+        let hit = joint_hit(stress, &Steps::NONE, y, rho);
+        let slopes = steps.slopes(|stress| stress.joint_pdf(y, rho));
         Node {
             t,
             weight: stretch * hit[1] / stress.mass,
-            weight_slope: stretch * slope,
+            weight_slopes: slopes.map(|slope| stretch * slope),
             hit,
         }
     };
@@ -94,27 +100,29 @@ pub(super) fn cumulative_violation(stress: &MarketState, step: &NuStep, rho: f64
         nodes.extend(walk(0.5 * gap, gap).chain(walk(-0.5 * gap, -gap)));
         gap *= 0.5;
         let coarse = std::mem::replace(&mut integral, trapezoid(&nodes, gap));
-        let change: f64 = (0..6).map(|i| (integral[i] - coarse[i]).abs()).sum();
+        let change: f64 = (0..8).map(|i| (integral[i] - coarse[i]).abs()).sum();
         if change <= LAST_CHANGE * integral.iter().map(|value| value.abs()).sum::<f64>() {
             break;
         }
     }
 
-    // The joint cdf's derivative in ν is the running integral of its density's, which costs less.
+    // The joint cdf's derivative in a shape is the running integral of its density's, which costs less.
     nodes.sort_unstable_by(|a, b| a.t.total_cmp(&b.t));
-    let mut cdf_slope = 0.0;
-    for (index, node) in nodes.iter().enumerate() {
-        let slope_at = |offset: usize| {
-            let neighbour = nodes.get((index + offset).wrapping_sub(ONE_STEP.len() / 2));
-            neighbour.map_or(0.0, |node| ONE_STEP[offset] * node.weight_slope)
-        };
-        cdf_slope += gap * (0..ONE_STEP.len()).map(slope_at).sum::<f64>() / 120_960.0;
-        integral[5] -= gap * node.weight * cdf_slope;
+    for shape in 0..3 {
+        let mut cdf_slope = 0.0;
+        for (index, node) in nodes.iter().enumerate() {
+            let slope_at = |offset: usize| {
+                let neighbour = nodes.get((index + offset).wrapping_sub(ONE_STEP.len() / 2));
+                neighbour.map_or(0.0, |node| ONE_STEP[offset] * node.weight_slopes[shape])
+            };
+            cdf_slope += gap * (0..ONE_STEP.len()).map(slope_at).sum::<f64>() / 120_960.0;
+            integral[5 + shape] -= gap * node.weight * cdf_slope;
+        }
     }
     integral
 }
 
-fn trapezoid(nodes: &[Node], gap: f64) -> [f64; 6] {
+fn trapezoid(nodes: &[Node], gap: f64) -> [f64; 8] {
     std::array::from_fn(|i| {
         gap * nodes
             .iter()

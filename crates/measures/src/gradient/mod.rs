@@ -3,17 +3,20 @@
 mod expected;
 mod series;
 mod single;
+mod steps;
 
-use sysrisk_models::{Innovation, PairForecast};
-use sysrisk_numerics::{Band, Bivariate, Level};
+use sysrisk_models::PairForecast;
+use sysrisk_numerics::{Band, Level};
 
 pub use self::series::{GradientSeries, MomentGradients};
 pub use self::single::SingleGradient;
-use crate::pair::state::{MarketState, standard_pair};
+use self::steps::{Steps, joined};
+use crate::pair::state::{Joint, MarketState};
 
-/// Derivatives in the six numbers that make a [`PairForecast`].
+/// Derivatives in the numbers that make a [`PairForecast`]: six, and two more if it is skewed.
 ///
-/// All are analytic except that in ν, a central difference that is right to about eight digits.
+/// All are analytic except those in the shape, central differences that are right to about eight
+/// digits.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -30,10 +33,16 @@ pub struct Gradient {
     pub correlation: f64,
     /// In the degrees of freedom, the variances staying fixed. Zero for a normal pair.
     pub nu: f64,
+    /// In the market's own degrees of freedom. Zero unless the pair is skewed.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub market_nu: f64,
+    /// In the market's skewness parameter. Zero unless the pair is skewed.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub market_xi: f64,
 }
 
 impl Gradient {
-    /// The derivatives in the order of the fields.
+    /// The first six derivatives, in the order of the fields.
     pub const fn to_array(self) -> [f64; 6] {
         [
             self.market_mean,
@@ -45,8 +54,14 @@ impl Gradient {
         ]
     }
 
+    /// All eight, in the order of the fields.
+    pub const fn to_skewed_array(self) -> [f64; 8] {
+        let [a, b, c, d, e, f] = self.to_array();
+        [a, b, c, d, e, f, self.market_nu, self.market_xi]
+    }
+
     /// From the derivatives that hold for standardised returns.
-    fn rescaled(standard: [f64; 6], pair: &PairForecast) -> Self {
+    fn rescaled(standard: [f64; 8], pair: &PairForecast) -> Self {
         Self {
             market_mean: standard[0] / pair.market().volatility(),
             firm_mean: standard[1] / pair.firm().volatility(),
@@ -54,6 +69,8 @@ impl Gradient {
             firm_log_volatility: standard[3],
             correlation: standard[4],
             nu: standard[5],
+            market_nu: standard[6],
+            market_xi: standard[7],
         }
     }
 }
@@ -61,9 +78,12 @@ impl Gradient {
 /// The derivatives of the market's [`pit`](crate::pit) at a given return.
 pub fn market_pit_gradient(pair: &PairForecast, market_return: f64) -> Gradient {
     let x = pair.market().moments().standardise(market_return);
-    let density = pair.innovation().pdf(x);
-    let nu = NuStep::new(pair.innovation()).slope(|law, _| law.cdf(x));
-    Gradient::rescaled([-density, 0.0, -x * density, 0.0, 0.0, nu], pair)
+    let density = pair.market().innovation().pdf(x);
+    let shapes = Steps::new(&pair.law(), |law| *law.market()).slopes(|law| law.cdf(x));
+    Gradient::rescaled(
+        joined([-density, 0.0, -x * density, 0.0, 0.0], shapes),
+        pair,
+    )
 }
 
 /// The derivatives of the [`tail_pit`](crate::tail_pit) at a given return.
@@ -72,57 +92,30 @@ pub fn market_pit_gradient(pair: &PairForecast, market_return: f64) -> Gradient 
 /// [`market_pit_gradient`] this gives the kernel derivative of Banulescu-Radu, Hurlin, Leymarie and
 /// Scaillet (2020, appendix E). The scalar derivatives in their appendix D are misprinted.
 pub fn tail_pit_gradient(pair: &PairForecast, firm_return: f64, level: Level) -> Gradient {
-    firm_pit_gradient(pair, firm_return, |law| MarketState::stress(law, level))
+    firm_pit_gradient(pair, firm_return, |law| law.stress(level))
 }
 
 /// The derivatives of the [`band_pit`](crate::band_pit) at a given return, which the kernel
 /// derivative of the ΔCoVaR test needs beside [`tail_pit_gradient`].
 pub fn band_pit_gradient(pair: &PairForecast, firm_return: f64, band: Band) -> Gradient {
-    firm_pit_gradient(pair, firm_return, |law| MarketState::band(law, band))
+    firm_pit_gradient(pair, firm_return, |law| law.band(band))
 }
 
 /// The derivatives of the firm's PIT given a state of the market, whose edges move with the law.
 fn firm_pit_gradient(
     pair: &PairForecast,
     firm_return: f64,
-    state_of: impl Fn(Bivariate) -> MarketState,
+    state_of: impl Fn(Joint) -> MarketState,
 ) -> Gradient {
-    let (state, rho) = (
-        state_of(standard_pair(pair.innovation())),
-        pair.correlation(),
-    );
+    let (law, rho) = (pair.law(), pair.correlation());
+    let state = state_of(Joint::new(&law));
     let y = pair.firm().moments().standardise(firm_return);
     let density = state.pdf(y, rho);
-    let correlation = state.across(|x| state.law.correlation_slope(x, y, rho)) / state.mass;
-    let nu = NuStep::new(pair.innovation()).slope(|_, &law| state_of(law).cdf(y, rho));
-    Gradient::rescaled([0.0, -density, 0.0, -y * density, correlation, nu], pair)
-}
-
-/// The laws with ν a little lower and a little higher, and the gap between them. None if normal.
-#[derive(Debug, Clone)]
-struct NuStep(Option<([(Innovation, Bivariate); 2], f64)>);
-
-impl NuStep {
-    /// The half-step as a share of ν − 2, the scale on which the laws change.
-    const SHARE: f64 = 1e-4;
-
-    fn new(innovation: &Innovation) -> Self {
-        let at = |nu| {
-            Innovation::student_t(nu)
-                .ok()
-                .map(|law| (law, standard_pair(&law)))
-        };
-        Self(innovation.nu().and_then(|nu| {
-            let step = Self::SHARE * (nu - 2.0);
-            let (below, above) = (nu - step, (nu + step).max(nu.next_up()));
-            Some(([at(below)?, at(above)?], above - below))
-        }))
-    }
-
-    /// The derivative in ν of a function of the margin's and the pair's law.
-    fn slope(&self, function: impl Fn(&Innovation, &Bivariate) -> f64) -> f64 {
-        self.0.as_ref().map_or(0.0, |([below, above], gap)| {
-            (function(&above.0, &above.1) - function(&below.0, &below.1)) / gap
-        })
-    }
+    let correlation = state.correlation_slope(y, rho) / state.mass;
+    let steps = Steps::new(&law, |law| state_of(Joint::new(law)));
+    let shapes = steps.slopes(|state| state.cdf(y, rho));
+    Gradient::rescaled(
+        joined([0.0, -density, 0.0, -y * density, correlation], shapes),
+        pair,
+    )
 }

@@ -1,11 +1,12 @@
 //! The derivatives of expected violations, day after day.
 
-use sysrisk_models::{Innovation, PairForecast};
+use sysrisk_models::{PairForecast, PairLaw};
 use sysrisk_numerics::{Band, Levels};
 
-use super::{Gradient, NuStep, expected};
+use super::steps::{Steps, joined};
+use super::{Gradient, expected};
 use crate::curve::{Accuracy, Curve};
-use crate::pair::state::{MarketState, StateQuantile, standard_pair};
+use crate::pair::state::{Joint, MarketState, StateQuantile};
 
 /// The last two coefficients overstate the error, which the tests hold under 1e-7.
 const ACCURACY: Accuracy = Accuracy {
@@ -42,7 +43,7 @@ pub struct MomentGradients {
 /// Multiplied by the forecast's derivatives in a model's parameters and averaged over the days,
 /// they are the matrices through which estimation error enters a backtest: R in Banulescu-Radu,
 /// Hurlin, Leymarie and Scaillet (2020) and A in Benoit, Chen and Leymarie. They need no kernel
-/// and no bandwidth. As in [`SystemicSeries`](crate::SystemicSeries), days with one ν share an
+/// and no bandwidth. As in [`SystemicSeries`](crate::SystemicSeries), days with one shape share an
 /// interpolant in the correlation, here to within 1e-7.
 ///
 /// ```
@@ -83,13 +84,13 @@ impl GradientSeries {
     /// The derivatives of the expected hits and of the expected MES moment.
     pub fn moments(&mut self, pair: &PairForecast) -> MomentGradients {
         let (shape, rho) = (self.shape(pair), pair.correlation());
-        let joint_hit = |curve: &mut Curve<6>, quantile: &StateQuantile| {
+        let joint_hit = |curve: &mut Curve<8>, quantile: &StateQuantile, steps| {
             curve.at(rho, |rho, _| {
-                expected::joint_hit(&quantile.state, &shape.step, quantile.solve(rho, None), rho)
+                expected::joint_hit(&quantile.state, steps, quantile.solve(rho, None), rho)
             })
         };
-        let covar_hit = joint_hit(&mut shape.stress_curve, &shape.stress);
-        let band_covar_hit = joint_hit(&mut shape.band_curve, &shape.band);
+        let covar_hit = joint_hit(&mut shape.stress_curve, &shape.stress, &shape.stress_steps);
+        let band_covar_hit = joint_hit(&mut shape.band_curve, &shape.band, &shape.band_steps);
         let mes_moment = shape
             .mes_moment(rho)
             .map(|slope| slope * pair.firm().volatility());
@@ -108,82 +109,80 @@ impl GradientSeries {
     pub fn cumulative_violation(&mut self, pair: &PairForecast) -> Gradient {
         let shape = self.shape(pair);
         let integral =
-            |rho, _| expected::cumulative_violation(&shape.stress.state, &shape.step, rho);
+            |rho, _| expected::cumulative_violation(&shape.stress.state, &shape.stress_steps, rho);
         Gradient::rescaled(shape.violation_curve.at(pair.correlation(), integral), pair)
     }
 
     fn shape(&mut self, pair: &PairForecast) -> &mut Shape {
-        if self
-            .current
-            .as_ref()
-            .is_some_and(|shape| shape.nu != pair.innovation().nu())
-        {
-            self.current = None;
-        }
+        let law = pair.law();
+        self.current.take_if(|shape| shape.law != law);
         self.current
-            .get_or_insert_with(|| Shape::new(pair.innovation(), self.levels, self.band))
+            .get_or_insert_with(|| Shape::new(law, self.levels, self.band))
     }
 }
 
-/// What all days with one ν share.
+/// What all days with one law share.
 #[derive(Debug, Clone)]
 struct Shape {
-    nu: Option<f64>,
-    step: NuStep,
+    law: PairLaw,
+    stress_steps: Steps<MarketState>,
+    band_steps: Steps<MarketState>,
     stress: StateQuantile,
     band: StateQuantile,
     /// The market's standardised ES.
     shortfall: f64,
-    /// The derivative in ν of E[ES − X; X ≤ VaR] as the forecast of both moves.
-    shortfall_slope: f64,
-    market_hit: [f64; 6],
-    band_lower_hit: [f64; 6],
-    band_upper_hit: [f64; 6],
-    stress_curve: Curve<6>,
-    band_curve: Curve<6>,
-    violation_curve: Curve<6>,
+    /// The derivatives in the shape of E[ES − X; X ≤ VaR] as the forecast of both moves.
+    shortfall_slopes: [f64; 3],
+    market_hit: [f64; 8],
+    band_lower_hit: [f64; 8],
+    band_upper_hit: [f64; 8],
+    stress_curve: Curve<8>,
+    band_curve: Curve<8>,
+    violation_curve: Curve<8>,
 }
 
 impl Shape {
-    fn new(innovation: &Innovation, levels: Levels, band: Band) -> Self {
-        let (law, step) = (standard_pair(innovation), NuStep::new(innovation));
-        let (stress, band) = (
-            MarketState::stress(law, levels.market),
-            MarketState::band(law, band),
-        );
+    fn new(law: PairLaw, levels: Levels, band: Band) -> Self {
+        let (joint, market) = (Joint::tabulated(&law), law.market());
+        let (stress, band) = (joint.stress(levels.market), joint.band(band));
+        let steps = Steps::new(&law, |law| *law.market());
+        let steps_in = |state| Steps::new(&law, |law| Joint::tabulated(law).within(state));
         let var = stress.upper;
-        let shortfall = innovation.partial_mean(var) / stress.mass;
-        let hit = |x| expected::market_hit(innovation, &step, x);
+        let shortfall = market.partial_mean(var) / stress.mass;
+        let hit = |x| expected::market_hit(market, &steps, x);
         Self {
-            nu: innovation.nu(),
+            law,
+            stress_steps: steps_in(&stress),
+            band_steps: steps_in(&band),
+            shortfall,
+            shortfall_slopes: steps.slopes(|law| law.partial_mean(var) - shortfall * law.cdf(var)),
+            market_hit: hit(var),
+            band_lower_hit: band.lower.map_or([0.0; 8], hit),
+            band_upper_hit: hit(band.upper),
             stress: stress.quantile(levels.firm),
             band: band.quantile(levels.firm),
-            shortfall,
-            shortfall_slope: step.slope(|law, _| law.partial_mean(var) - shortfall * law.cdf(var)),
-            market_hit: hit(var),
-            band_lower_hit: band.lower.map_or([0.0; 6], hit),
-            band_upper_hit: hit(band.upper),
             stress_curve: Curve::new(ACCURACY),
             band_curve: Curve::new(ACCURACY),
             violation_curve: Curve::new(ACCURACY),
-            step,
         }
     }
 
     /// The derivatives of E[ρ ES − Y; X ≤ VaR], in which E[Y given X] = ρX.
-    fn mes_moment(&self, rho: f64) -> [f64; 6] {
+    fn mes_moment(&self, rho: f64) -> [f64; 8] {
         let MarketState {
             upper: var, mass, ..
         } = self.stress.state;
         let market_edge = self.market_hit[0] * rho * (self.shortfall - var);
         let partial_mean = mass * self.shortfall;
-        [
-            market_edge,
-            mass,
-            var * market_edge,
-            rho * partial_mean,
-            partial_mean,
-            rho * self.shortfall_slope,
-        ]
+        joined(
+            [
+                market_edge,
+                mass,
+                var * market_edge,
+                rho * partial_mean,
+                partial_mean,
+            ],
+            self.shortfall_slopes.map(|slope| rho * slope),
+        )
     }
 }

@@ -1,15 +1,14 @@
 //! The derivatives of one series' expected violations.
 
-use sysrisk_models::{Innovation, Law};
+use sysrisk_models::Innovation;
 use sysrisk_numerics::Level;
 use sysrisk_numerics::quadrature::gauss_legendre;
-
-use super::NuStep;
 
 /// Derivatives of an expected violation in the four numbers that make a
 /// [`Forecast`](crate::Forecast), where the forecast is the truth.
 ///
-/// Those in ν and ξ are central differences, and 0 for a law without that parameter.
+/// Those in ν and ξ, the law's first and second shape parameters, are central differences, and 0
+/// for a law without that parameter.
 ///
 /// ```
 /// use sysrisk_measures::{Innovation, Level, SingleGradient};
@@ -38,25 +37,15 @@ impl SingleGradient {
     pub fn of_hit(innovation: &Innovation, level: Level) -> Self {
         let z = innovation.quantile(level.get());
         let density = innovation.pdf(z);
-        let (nu, xi) = (innovation.nu(), innovation.xi());
-        let cdf = |nu, xi| match innovation.law() {
-            Law::SkewT => Innovation::skew_t(nu, xi).map(|law| law.cdf(z)),
-            _ => Innovation::student_t(nu).map(|law| law.cdf(z)),
-        };
-        let slope = |nu: f64, xi: f64, by_nu: f64, by_xi: f64| match (
-            cdf(nu - by_nu, xi - by_xi),
-            cdf(nu + by_nu, xi + by_xi),
-        ) {
-            (Ok(below), Ok(above)) => (below - above) / (2.0 * (by_nu + by_xi)),
-            _ => 0.0,
+        let slope = |index| match innovation.neighbours(index) {
+            Some(([below, above], step)) => (below.cdf(z) - above.cdf(z)) / (2.0 * step),
+            None => 0.0,
         };
         Self {
             standardised_mean: density,
             log_volatility: z * density,
-            nu: nu.map_or(0.0, |nu| {
-                slope(nu, xi.unwrap_or(1.0), NuStep::SHARE * (nu - 2.0), 0.0)
-            }),
-            xi: (nu.zip(xi)).map_or(0.0, |(nu, xi)| slope(nu, xi, 0.0, NuStep::SHARE * xi)),
+            nu: slope(0),
+            xi: slope(1),
         }
     }
 

@@ -1,18 +1,18 @@
 //! The long-run marginal expected shortfall, by simulation.
 
 mod forecast;
-mod paths;
 
 use rayon::prelude::*;
-use sysrisk_models::{MultivariateProcess, Pair};
+use sysrisk_models::{MultivariateProcess, Pair, PairPaths};
 use sysrisk_numerics::{Level, Seed};
 
 pub use self::forecast::LongRunForecast;
-use self::paths::{BLOCK, Simulator};
 use crate::Error;
 use crate::empirical::tail_count;
 use crate::error::require;
 
+/// The paths that one thread takes at a time.
+const BLOCK: usize = 256;
 /// The most paths, which keeps a simulation's memory under 2 GB.
 const MAX_PATHS: usize = 50_000_000;
 /// The longest horizon: ten years of trading days.
@@ -70,6 +70,21 @@ impl std::fmt::Display for Unit {
             Self::Percent => "percent",
             Self::BasisPoints => "basis points",
         })
+    }
+}
+
+/// Parses `fraction`, `percent` or `basis-points`, or a unit as it is displayed.
+impl std::str::FromStr for Unit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let choices = [
+            ("fraction", Self::Fraction),
+            ("fractions", Self::Fraction),
+            ("percent", Self::Percent),
+            ("basis-points", Self::BasisPoints),
+        ];
+        Ok(sysrisk_numerics::by_name("unit", text, choices)?)
     }
 }
 
@@ -227,12 +242,12 @@ impl LongRun {
     /// [`Error::NoCrisis`] if fewer than two paths reach a fixed fall.
     pub fn run(&self, process: &MultivariateProcess, pair: Pair) -> Result<LongRunForecast, Error> {
         self.check()?;
-        let simulator = Simulator::new(process, pair, self.horizon, self.seed)?;
+        let simulator = PairPaths::new(process, pair, self.horizon, self.seed)?;
         let mut market = vec![0.0; self.paths];
         market
             .par_chunks_mut(BLOCK)
             .enumerate()
-            .for_each(|(block, totals)| simulator.market(block * BLOCK, totals));
+            .for_each(|(block, totals)| simulator.market().totals(block * BLOCK, totals));
 
         let threshold = match self.crisis {
             Crisis::Fall(fall) => (-fall).ln_1p() * self.unit.per_one(),
@@ -257,7 +272,7 @@ impl LongRun {
         let mut firm = vec![0.0; crises.len()];
         firm.par_chunks_mut(BLOCK)
             .zip(crises.par_chunks(BLOCK))
-            .for_each(|(totals, paths)| simulator.firm(paths, totals));
+            .for_each(|(totals, paths)| totals.copy_from_slice(&simulator.firm_totals(paths)));
         Ok(LongRunForecast::new(self, threshold, firm, edge))
     }
 }

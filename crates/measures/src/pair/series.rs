@@ -1,10 +1,10 @@
 //! All the systemic measures of a day, and the same for many days at little cost.
 
-use sysrisk_models::{Innovation, PairForecast};
+use sysrisk_models::{PairForecast, PairLaw};
 use sysrisk_numerics::{Band, Levels};
 
 use super::on_firm_scale;
-use super::state::{MarketState, StateQuantile, standard_pair};
+use super::state::{Joint, Reverse, StateQuantile};
 use crate::curve::{Accuracy, Curve};
 
 /// The last two coefficients overstate the error, which the tests hold under 1e-9.
@@ -42,20 +42,18 @@ pub struct SystemicMeasures {
 
 /// Every systemic measure of one day, solved directly.
 ///
-/// From about five days with one ν, [`SystemicSeries`] is quicker.
+/// From about five days with one shape, [`SystemicSeries`] is quicker.
 pub fn systemic_measures(pair: &PairForecast, levels: Levels, band: Band) -> SystemicMeasures {
-    let shape = Shape::new(pair.innovation(), levels, band);
-    let stressed = covar_and_coes(&shape.stress, pair.correlation(), None);
-    shape.rescale(pair, stressed, shape.band.solve(pair.correlation(), None))
+    Shape::new(pair.law(), levels, band).solver.measures(pair)
 }
 
 /// Systemic measures for day after day.
 ///
-/// While ν stays the same, standardised CoVaR, CoES and band CoVaR are smooth functions of the
+/// While the law's shape stays the same, standardised CoVaR, CoES and band CoVaR are smooth functions of the
 /// correlation alone. They are solved at a few fixed correlations, when first needed, and
 /// interpolated to within 1e-9 (relatively, if above 1); where that accuracy is not met each day
 /// is solved directly. A day's result does not depend on which days came before it. Forecasts
-/// with a new ν may follow at any time.
+/// with a new shape may follow at any time.
 ///
 /// ```
 /// use sysrisk_measures::{Innovation, Levels, Moments, PairForecast, SystemicSeries, covar};
@@ -97,11 +95,37 @@ impl SystemicSeries {
 
     /// Every measure of a day.
     pub fn measures(&mut self, pair: &PairForecast) -> SystemicMeasures {
+        let (shape, rho) = (self.shape(pair), pair.correlation());
+        let stressed = shape.stressed(rho);
+        let solver = &shape.solver;
+        let solve = |rho, guess: Option<[f64; 1]>| [solver.band.solve(rho, guess.map(|[y]| y))];
+        let [ordinary] = shape.band_curve.at(rho, solve);
+        let reversed = solver.reverse.as_ref().map(|reverse| {
+            shape.reverse_curve.at(rho, |rho, guess| {
+                let rough = || [solver.stress.state.upper, solver.stress.solve(rho, None)];
+                reverse.solve(rho, guess.unwrap_or_else(rough))
+            })
+        });
+        solver.rescale(pair, stressed, ordinary, reversed)
+    }
+
+    /// Every measure of a day and the [`tail_pit`](crate::tail_pit) of `firm_return`, at levels and
+    /// a band of that day's own. They are solved directly.
+    pub fn measures_at(
+        &mut self,
+        pair: &PairForecast,
+        firm_return: f64,
+        levels: Levels,
+        band: Band,
+    ) -> (SystemicMeasures, f64) {
         let shape = self.shape(pair);
-        let stressed = shape.stressed(pair.correlation());
-        let solve = |rho, guess: Option<[f64; 1]>| [shape.band.solve(rho, guess.map(|[y]| y))];
-        let [ordinary] = shape.band_curve.at(pair.correlation(), solve);
-        shape.rescale(pair, stressed, ordinary)
+        let reverse = shape
+            .solver
+            .reverse
+            .as_ref()
+            .map(|reverse| reverse.at(levels));
+        let solver = Solver::new(&shape.joint, reverse, levels, band);
+        (solver.measures(pair), solver.tail_pit(pair, firm_return))
     }
 
     /// A day's [`covar`](crate::covar) alone.
@@ -111,55 +135,84 @@ impl SystemicSeries {
 
     /// A day's [`tail_pit`](crate::tail_pit) at the market level. It is not interpolated.
     pub fn tail_pit(&mut self, pair: &PairForecast, firm_return: f64) -> f64 {
-        let standardised = pair.firm().moments().standardise(firm_return);
-        self.shape(pair)
-            .stress
-            .state
-            .cdf(standardised, pair.correlation())
+        self.shape(pair).solver.tail_pit(pair, firm_return)
     }
 
     fn shape(&mut self, pair: &PairForecast) -> &mut Shape {
-        if self
-            .current
-            .as_ref()
-            .is_some_and(|shape| shape.nu != pair.innovation().nu())
-        {
-            self.current = None;
-        }
+        let law = pair.law();
+        self.current.take_if(|shape| shape.law != law);
         self.current
-            .get_or_insert_with(|| Shape::new(pair.innovation(), self.levels, self.band))
+            .get_or_insert_with(|| Shape::new(law, self.levels, self.band))
     }
 }
 
-/// What all days with one ν share.
+/// What all days with one law share.
 #[derive(Debug, Clone)]
 struct Shape {
-    nu: Option<f64>,
-    shortfall: f64,
-    stress: StateQuantile,
-    band: StateQuantile,
+    law: PairLaw,
+    joint: Joint,
+    solver: Solver,
     stress_curve: Curve<2>,
     band_curve: Curve<1>,
+    reverse_curve: Curve<2>,
 }
 
 impl Shape {
-    fn new(innovation: &Innovation, levels: Levels, band: Band) -> Self {
-        let law = standard_pair(innovation);
-        let stress = MarketState::stress(law, levels.market);
+    fn new(law: PairLaw, levels: Levels, band: Band) -> Self {
+        let joint = Joint::tabulated(&law);
+        let reverse = joint.anywhere().map(|state| Reverse::new(state, levels));
         Self {
-            nu: innovation.nu(),
-            shortfall: innovation.partial_mean(stress.upper) / stress.mass,
-            stress: stress.quantile(levels.firm),
-            band: MarketState::band(law, band).quantile(levels.firm),
+            law,
+            solver: Solver::new(&joint, reverse, levels, band),
+            joint,
             stress_curve: Curve::new(ACCURACY),
             band_curve: Curve::new(ACCURACY),
+            reverse_curve: Curve::new(ACCURACY),
         }
     }
 
     fn stressed(&mut self, correlation: f64) -> [f64; 2] {
         self.stress_curve.at(correlation, |rho, guess| {
-            covar_and_coes(&self.stress, rho, guess)
+            covar_and_coes(&self.solver.stress, rho, guess)
         })
+    }
+}
+
+/// One law at one set of levels.
+#[derive(Debug, Clone)]
+struct Solver {
+    shortfall: f64,
+    stress: StateQuantile,
+    band: StateQuantile,
+    /// None for a normal or t pair, whose two series are interchangeable.
+    reverse: Option<Reverse>,
+}
+
+impl Solver {
+    fn new(joint: &Joint, reverse: Option<Reverse>, levels: Levels, band: Band) -> Self {
+        let stress = joint.stress(levels.market);
+        Self {
+            shortfall: joint.market.partial_mean(stress.upper) / stress.mass,
+            stress: stress.quantile(levels.firm),
+            band: joint.band(band).quantile(levels.firm),
+            reverse,
+        }
+    }
+
+    fn measures(&self, pair: &PairForecast) -> SystemicMeasures {
+        let rho = pair.correlation();
+        let stressed = covar_and_coes(&self.stress, rho, None);
+        let rough = [self.stress.state.upper, stressed[0]];
+        let reversed = self
+            .reverse
+            .as_ref()
+            .map(|reverse| reverse.solve(rho, rough));
+        self.rescale(pair, stressed, self.band.solve(rho, None), reversed)
+    }
+
+    fn tail_pit(&self, pair: &PairForecast, firm_return: f64) -> f64 {
+        let standardised = pair.firm().moments().standardise(firm_return);
+        self.stress.state.cdf(standardised, pair.correlation())
     }
 
     fn rescale(
@@ -167,9 +220,11 @@ impl Shape {
         pair: &PairForecast,
         [covar, coes]: [f64; 2],
         ordinary: f64,
+        reversed: Option<[f64; 2]>,
     ) -> SystemicMeasures {
         let (market, firm) = (pair.market().moments(), pair.firm().moments());
         let (var, band) = (self.stress.state.upper, &self.band.state);
+        let [firm_var, reverse_covar] = reversed.unwrap_or([var, covar]);
         SystemicMeasures {
             market_var: market.rescale(var),
             mes: firm.rescale(pair.correlation() * self.shortfall),
@@ -179,8 +234,8 @@ impl Shape {
             band_upper: market.rescale(band.upper),
             band_covar: firm.rescale(ordinary),
             delta_covar: firm.rescale(covar) - firm.rescale(ordinary),
-            firm_var: firm.rescale(var),
-            reverse_covar: market.rescale(covar),
+            firm_var: firm.rescale(firm_var),
+            reverse_covar: market.rescale(reverse_covar),
         }
     }
 }

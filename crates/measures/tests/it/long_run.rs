@@ -255,3 +255,11 @@ fn ses_nests_srisk_and_both_refuse_a_percentage() {
         [0.0, 0.0]
     );
 }
+
+#[test]
+fn a_unit_parses_from_its_display() {
+    for unit in [Unit::Fraction, Unit::Percent, Unit::BasisPoints] {
+        assert_eq!(unit.to_string().parse(), Ok(unit));
+    }
+    assert!("dollars".parse::<Unit>().is_err());
+}

@@ -6,6 +6,7 @@ mod long_run;
 mod oracles;
 mod pair;
 mod single;
+mod skewed;
 
 use sysrisk_measures::{Innovation, Level, Levels, Moments, PairForecast};
 

@@ -67,6 +67,11 @@ pub struct DiffusionParams {
 /// # Ok::<(), sysrisk_models::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::Diffusions")
+)]
 pub struct DiffusionPair {
     params: DiffusionParams,
 }

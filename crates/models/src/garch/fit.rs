@@ -2,16 +2,22 @@
 
 use super::likelihood::Likelihood;
 use super::search::LEAST_OMEGA;
-use super::{ALL, Garch, GarchParams, GarchProcess, MU, OMEGA, Path, SLOTS, Volatility};
+use super::{Garch, GarchParams, GarchProcess, MU, OMEGA, Path, SLOTS, Volatility};
 use crate::kernel::segments::memory;
-use crate::parameter::{NU_RANGE, ON_BOUND, XI_RANGE, at_end};
+use crate::parameter::{ON_BOUND, at_end};
 use crate::sensitivity::std_errors;
 use crate::{Boundary, Error, Estimate, Forecast, Innovation, LjungBox, Parameter, diagnostics};
 
 /// The result of [`Garch::fit`].
 ///
-/// Standard errors, residuals and their tests are computed when asked for.
+/// Standard errors, residuals and their tests are computed when asked for. With the feature `serde`
+/// it can be saved, window included, and is checked against that window when loaded.
 #[derive(Debug, Clone)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "super::stored::Fit", into = "super::stored::Fit")
+)]
 pub struct GarchFit {
     pub(super) model: Garch,
     pub(super) returns: Vec<f64>,
@@ -63,6 +69,10 @@ impl GarchFit {
     /// The number of returns in the window.
     pub fn days(&self) -> usize {
         self.returns.len()
+    }
+
+    pub(crate) fn returns(&self) -> &[f64] {
+        &self.returns
     }
 
     /// The parameters of the mean and the variance. Those that the model lacks are zero.
@@ -158,19 +168,27 @@ impl GarchFit {
             },
             (bound(Parameter::Beta), dynamic && params.beta < ON_BOUND),
             (Boundary::Persistence, params.long_run_variance().is_none()),
-            (
-                bound(Parameter::Nu),
-                law.nu().is_some_and(|nu| at_end(nu, NU_RANGE)),
-            ),
-            (
-                bound(Parameter::Xi),
-                law.xi().is_some_and(|xi| at_end(xi, XI_RANGE)),
-            ),
         ];
+        let shapes = (model.law.shapes().iter().zip(law.shape()))
+            .map(|(shape, value)| (bound(shape.parameter), at_end(value, shape.range)));
         edges
             .into_iter()
+            .chain(shapes)
             .filter_map(|(edge, on)| on.then_some(edge))
             .collect()
+    }
+
+    /// The parameters whose estimates mean nothing: β, when α and γ are both 0.
+    ///
+    /// No return then moves the variance, and β only sets the pace at which it leaves its first
+    /// value.
+    pub fn unidentified(&self) -> Vec<Parameter> {
+        let GarchParams { alpha, gamma, .. } = self.params();
+        let without_news = alpha < ON_BOUND && gamma.abs() < ON_BOUND;
+        match self.model.volatility != Volatility::Constant && without_news {
+            true => vec![Parameter::Beta],
+            false => Vec::new(),
+        }
     }
 
     /// The estimated parameters with sandwich standard errors, which hold under any law.
@@ -182,10 +200,14 @@ impl GarchFit {
     pub fn estimates(&self) -> Result<Vec<Estimate>, Error> {
         let errors = std_errors(Path::new(self, &[])?.influence.view());
         let theta = self.theta();
-        let estimate = |(slot, std_error): (usize, _)| Estimate {
-            parameter: ALL[slot],
-            value: theta[slot],
-            std_error,
+        let unidentified = self.unidentified();
+        let estimate = |(slot, std_error): (usize, Option<f64>)| {
+            let parameter = self.model.parameter(slot);
+            Estimate {
+                parameter,
+                value: theta[slot],
+                std_error: std_error.filter(|_| !unidentified.contains(&parameter)),
+            }
         };
         Ok(self
             .model
@@ -205,16 +227,8 @@ impl GarchFit {
             gamma,
             beta,
         } = self.params();
-        let law = self.innovation();
-        [
-            mu,
-            omega,
-            alpha,
-            gamma,
-            beta,
-            law.nu().unwrap_or(8.0),
-            law.xi().unwrap_or(1.0),
-        ]
+        let [nu, xi] = self.innovation().shape();
+        [mu, omega, alpha, gamma, beta, nu, xi]
     }
 
     /// The same in the unit of `likelihood`.

@@ -5,9 +5,10 @@ use sysrisk_numerics::simd::{LANES, Lanes, vectorised};
 
 use super::process::{LARGEST_RETURN, check_returns};
 use super::{ALPHA, BETA, GAMMA, Garch, MU, Mean, NU, OMEGA, SLOTS, XI};
-use crate::kernel::density::{BLOCK, Days, Density, LogSum, ShapeSums, with_density};
+use crate::kernel::density::{BLOCK, Days, Density, LogSum, ShapeSums};
 use crate::kernel::jet::PAIRS;
 use crate::kernel::segments::Segments;
+use crate::law::{Family, with_family};
 use crate::{Error, Law};
 
 /// The parameters that the variance depends on: the slots before [`NU`].
@@ -59,9 +60,12 @@ impl Likelihood {
 
     /// The function at (μ, ω, α, γ, β, ν, ξ). Slots that the model lacks get zero derivatives.
     pub(super) fn at(&self, theta: &[f64; SLOTS]) -> Quadratic<SLOTS> {
-        with_density!(self.law, theta[NU], theta[XI], |density| match self.mean {
-            Mean::Zero => self.pass::<_, OMEGA>(theta, density),
-            Mean::Constant => self.pass::<_, MU>(theta, density),
+        with_family!(self.law, |F| {
+            let density = &F::density([theta[NU], theta[XI]]);
+            match self.mean {
+                Mean::Zero => self.pass::<_, OMEGA>(theta, density),
+                Mean::Constant => self.pass::<_, MU>(theta, density),
+            }
         })
     }
 

@@ -6,6 +6,8 @@ mod process;
 mod search;
 mod sensitivity;
 mod starts;
+#[cfg(feature = "serde")]
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +15,8 @@ pub use fit::GarchFit;
 pub(crate) use process::check_returns;
 pub use process::{GarchParams, GarchProcess};
 pub(crate) use sensitivity::Path;
+
+use ndarray::AsArray;
 
 use crate::{Error, Law, Parameter};
 
@@ -33,6 +37,8 @@ pub enum Volatility {
     Constant,
 }
 
+crate::names::named!(Volatility, "volatility model": Gjr "gjr", Garch "garch", Constant "constant",);
+
 /// The expected return.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(
@@ -47,6 +53,8 @@ pub enum Mean {
     /// A constant μ, estimated with the other parameters.
     Constant,
 }
+
+crate::names::named!(Mean, "mean": Zero "zero", Constant "constant",);
 
 /// A model of one series, ready to be fitted by maximum likelihood.
 ///
@@ -167,6 +175,14 @@ impl Garch {
         search::fit(self, returns, None)
     }
 
+    /// As [`fit`](Self::fit), for an ndarray vector or one column of a matrix.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit).
+    pub fn fit_array<'a>(&self, returns: impl AsArray<'a, f64>) -> Result<GarchFit, Error> {
+        self.fit(&returns.into().to_vec())
+    }
+
     /// Fits the model, starting from an `earlier` fit to similar data.
     ///
     /// # Errors
@@ -175,25 +191,29 @@ impl Garch {
         search::fit(self, returns, Some(earlier))
     }
 
-    /// The slots of [`ALL`] that this model estimates.
+    /// The slots that this model estimates.
     fn slots(&self) -> Vec<usize> {
         let estimated = |slot: &usize| match *slot {
             MU => self.mean == Mean::Constant,
             ALPHA | BETA => self.volatility != Volatility::Constant,
             GAMMA => self.volatility == Volatility::Gjr,
-            NU => self.law != Law::Normal,
-            XI => self.law == Law::SkewT,
+            NU | XI => *slot - NU < self.law.shapes().len(),
             _ => true,
         };
         (0..SLOTS).filter(estimated).collect()
     }
+
+    /// The parameter in one of its [`slots`](Self::slots).
+    fn parameter(&self, slot: usize) -> Parameter {
+        use Parameter::{Alpha, Beta, Gamma, Mu, Omega};
+        match slot {
+            NU | XI => self.law.shapes()[slot - NU].parameter,
+            _ => [Mu, Omega, Alpha, Gamma, Beta][slot],
+        }
+    }
 }
 
-/// Every parameter that a model of one series may have, in the order of its vectors.
-const ALL: [Parameter; SLOTS] = {
-    use Parameter::{Alpha, Beta, Gamma, Mu, Nu, Omega, Xi};
-    [Mu, Omega, Alpha, Gamma, Beta, Nu, Xi]
-};
+/// The places in a model's vectors. The last two hold the law's shape, whatever it calls it.
 const SLOTS: usize = 7;
 const MU: usize = 0;
 const OMEGA: usize = 1;

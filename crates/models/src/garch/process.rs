@@ -4,6 +4,7 @@ use rand::Rng;
 use rand::distr::Distribution;
 
 use crate::error::require;
+use crate::parameter::ON_BOUND;
 use crate::{Error, Forecast, Innovation, Moments};
 
 /// The parameters of the mean and of h′ = ω + (α + γ·1{e < 0})e² + βh.
@@ -23,7 +24,7 @@ pub struct GarchParams {
 }
 
 impl GarchParams {
-    /// α + γ/2 + β.
+    /// α + γ/2 + β. Under a skewed law see also [`GarchProcess::persistence`].
     pub fn persistence(&self) -> f64 {
         self.alpha + 0.5 * self.gamma + self.beta
     }
@@ -31,13 +32,13 @@ impl GarchParams {
     /// ω/(1 − persistence), unless the persistence is 1.
     pub fn long_run_variance(&self) -> Option<f64> {
         let gap = 1.0 - self.persistence();
-        (gap >= crate::parameter::ON_BOUND).then(|| self.omega / gap)
+        (gap >= ON_BOUND).then(|| self.omega / gap)
     }
 
     /// The variance that follows a day with this `variance` and `residual`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next_variance(&self, variance: f64, residual: f64) -> f64 {
-        let fall = residual.min(0.0);
+        let fall = if residual < 0.0 { residual } else { 0.0 };
         let news = self.alpha * residual * residual + self.gamma * fall * fall;
         (self.omega + news) + self.beta * variance
     }
@@ -84,6 +85,11 @@ impl GarchParams {
 /// # Ok::<(), sysrisk_models::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "super::stored::Process")
+)]
 pub struct GarchProcess {
     pub(crate) params: GarchParams,
     pub(crate) innovation: Innovation,
@@ -136,6 +142,43 @@ impl GarchProcess {
     /// The variance of the next day.
     pub fn variance(&self) -> f64 {
         self.variance
+    }
+
+    /// The share of a shock to the variance that is expected to last another day:
+    /// α + γE[z²; z < 0] + β.
+    ///
+    /// Under a symmetric law that is [`GarchParams::persistence`]. Under a skewed one it can pass 1.
+    pub fn persistence(&self) -> f64 {
+        self.persistence_under(&self.innovation)
+    }
+
+    /// The same process, unless its [`persistence`](Self::persistence) is above 1: α, γ and β are
+    /// then divided by it.
+    ///
+    /// The next day's law stays as it is, and the expected variance of later days cannot grow
+    /// exponentially. Long simulations of a fitted process should start from this.
+    #[must_use]
+    pub fn stabilised(&self) -> Self {
+        self.stabilised_under(&self.innovation)
+    }
+
+    fn persistence_under(&self, law: &Innovation) -> f64 {
+        let skew = law.partial_second_moment(0.0) - 0.5;
+        self.params.persistence() + self.params.gamma * skew
+    }
+
+    /// As [`stabilised`](Self::stabilised), were its standardised returns to follow `law`.
+    pub(crate) fn stabilised_under(&self, law: &Innovation) -> Self {
+        let (mut process, persistence) = (*self, self.persistence_under(law));
+        if persistence > 1.0 + ON_BOUND {
+            let GarchParams {
+                alpha, gamma, beta, ..
+            } = &mut process.params;
+            for weight in [alpha, gamma, beta] {
+                *weight /= persistence;
+            }
+        }
+        process
     }
 
     /// The law of the next day's return.

@@ -7,8 +7,8 @@ use sysrisk_numerics::optimise::{Minimum, Newton, Quadratic, Region};
 use super::likelihood::Likelihood;
 use super::starts::{self, Guess, USUAL};
 use super::{ALPHA, BETA, GAMMA, Garch, GarchFit, GarchParams, MU, NU, OMEGA, SLOTS, XI};
-use crate::parameter::{NU_RANGE, XI_RANGE};
-use crate::{Error, Innovation, Law, Mean, Volatility};
+use crate::law::NO_SHAPE;
+use crate::{Error, Innovation, Mean, Volatility};
 
 /// The least ω, as a share of the mean square.
 pub(super) const LEAST_OMEGA: f64 = 1e-8;
@@ -70,18 +70,18 @@ impl<'a> Search<'a> {
             false => [held; 2],
         };
         let dynamic = model.volatility != Volatility::Constant;
+        let shape = |index: usize| match model.law.shapes().get(index) {
+            Some(shape) => shape.range,
+            None => [NO_SHAPE[index]; 2],
+        };
         let ranges = [
             range(model.mean == Mean::Constant, [-10.0, 10.0], 0.0),
             range(!model.variance_targeting, [LEAST_OMEGA, 1e3], 1.0),
             range(dynamic, [0.0, 2.0], 0.0),
             range(asymmetric, [0.0, 2.0], 0.0),
             range(dynamic, [0.0, 1.0], 0.0),
-            range(
-                model.law != Law::Normal,
-                [1.0 / NU_RANGE[1], 1.0 / NU_RANGE[0]],
-                0.125,
-            ),
-            range(model.law == Law::SkewT, XI_RANGE.map(f64::ln), 0.0),
+            [1.0 / shape(0)[1], 1.0 / shape(0)[0]],
+            shape(1).map(f64::ln),
         ];
         let persistence = [0.0, 0.0, 1.0 - 0.5 * alpha_in_gamma, 0.5, 1.0, 0.0, 0.0];
         let most = if model.variance_targeting {
@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
             news: [rise, fall],
             beta,
             level,
-            nu,
+            tails,
         }: Guess,
     ) -> Point {
         let mean_news = 0.5 * (rise + fall);
@@ -117,7 +117,8 @@ impl<'a> Search<'a> {
             Volatility::Constant => (0.0, 0.0, 0.0),
         };
         let omega = level * (1.0 - alpha - 0.5 * gamma - beta);
-        self.to_point(&[0.0, omega, alpha, gamma, beta, nu, 1.0])
+        let [nu, xi] = self.model.law.start(tails);
+        self.to_point(&[0.0, omega, alpha, gamma, beta, nu, xi])
     }
 
     fn to_point(&self, theta: &Point) -> Point {
@@ -174,11 +175,7 @@ impl<'a> Search<'a> {
             gamma,
             beta,
         };
-        let innovation = match self.model.law {
-            Law::Normal => Innovation::normal(),
-            Law::StudentT => Innovation::student_t(nu)?,
-            Law::SkewT => Innovation::skew_t(nu, xi)?,
-        };
+        let innovation = Innovation::with_shape(self.model.law, [nu, xi])?;
         let mean_square = scale * scale * (1.0 + mu * mu);
         Ok(GarchFit::new(
             *self.model,

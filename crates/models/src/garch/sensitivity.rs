@@ -7,8 +7,9 @@ use sysrisk_numerics::simd::Lanes;
 
 use super::likelihood::Likelihood;
 use super::process::check_returns;
-use super::{ALL, ALPHA, BETA, GAMMA, GarchFit, MU, NU, OMEGA, SLOTS, XI};
-use crate::kernel::density::{Days, Density, ShapeSums, with_density};
+use super::{ALPHA, BETA, GAMMA, GarchFit, MU, NU, OMEGA, XI};
+use crate::kernel::density::{Days, Density, ShapeSums};
+use crate::law::{Family, with_family};
 use crate::sensitivity::response;
 use crate::{Boundary, Error, Forecast, Moments, Parameter, Sensitivity};
 
@@ -24,8 +25,9 @@ impl GarchFit {
         jacobian
             .slice_mut(s![.., 1, ..])
             .assign(&path.ln_volatility);
-        for (state, parameter) in [(0, Parameter::Mu), (2, Parameter::Nu), (3, Parameter::Xi)] {
-            if let Some(column) = path.parameters.iter().position(|&p| p == parameter) {
+        let slots = self.model.slots();
+        for (state, slot) in [(0, MU), (2, NU), (3, XI)] {
+            if let Some(column) = slots.iter().position(|&estimated| estimated == slot) {
                 jacobian.slice_mut(s![.., state, column]).fill(1.0);
             }
         }
@@ -66,8 +68,8 @@ impl Path {
         check_returns(later)?;
         let returns = [&fit.returns, later].concat();
         let theta = fit.theta();
-        let mut path = with_density!(fit.model.law, theta[NU], theta[XI], |density| {
-            Self::walk(fit, &returns, density)
+        let mut path = with_family!(fit.model.law, |F| {
+            Self::walk(fit, &returns, &F::density([theta[NU], theta[XI]]))
         });
 
         let count = path.parameters.len();
@@ -85,7 +87,10 @@ impl Path {
         let (params, slots) = (fit.params(), fit.model.slots());
         let matrix = || Array2::zeros((returns.len(), slots.len()));
         let mut path = Self {
-            parameters: slots.iter().map(|&slot| ALL[slot]).collect(),
+            parameters: slots
+                .iter()
+                .map(|&slot| fit.model.parameter(slot))
+                .collect(),
             moments: Vec::with_capacity(returns.len()),
             residuals: Vec::with_capacity(returns.len()),
             residual_slopes: matrix(),
@@ -197,15 +202,16 @@ fn constraints(fit: &GarchFit) -> Array2<f64> {
         _ => 0.0,
     };
     let target = |slot| f64::from(slot == OMEGA) + fit.mean_square * persistence(slot);
-    let boundaries = fit.boundaries();
-    let edges = Array2::from_shape_fn((boundaries.len(), SLOTS), |(row, slot)| {
+    let (boundaries, slots) = (fit.boundaries(), fit.model.slots());
+    let edges = Array2::from_shape_fn((boundaries.len(), slots.len()), |(row, column)| {
+        let slot = slots[column];
         match boundaries[row] {
-            Boundary::Bound(parameter) => f64::from(ALL[slot] == parameter),
+            Boundary::Bound(parameter) => f64::from(fit.model.parameter(slot) == parameter),
             Boundary::AlphaPlusGamma => f64::from(slot == ALPHA || slot == GAMMA),
             Boundary::Persistence => persistence(slot),
         }
     });
-    let targets = usize::from(fit.model.variance_targeting);
-    let targets = Array2::from_shape_fn((targets, SLOTS), |(_, slot)| target(slot));
-    concatenate![Axis(0), targets, edges].select(Axis(1), &fit.model.slots())
+    let targets = (usize::from(fit.model.variance_targeting), slots.len());
+    let targets = Array2::from_shape_fn(targets, |(_, column)| target(slots[column]));
+    concatenate![Axis(0), targets, edges]
 }

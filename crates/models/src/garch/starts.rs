@@ -6,6 +6,7 @@
 //! stale. The starts are in order of how often they then win. `cargo xtask fits` checks the rule.
 
 use super::likelihood::Evidence;
+use crate::law::Tails;
 
 /// A starting point.
 #[derive(Clone, Copy)]
@@ -15,7 +16,7 @@ pub(super) struct Guess {
     pub(super) beta: f64,
     /// ω, as a multiple of the value that makes the long-run variance the mean square.
     pub(super) level: f64,
-    pub(super) nu: f64,
+    pub(super) tails: Tails,
 }
 
 /// Near where daily returns usually end up.
@@ -23,7 +24,7 @@ pub(super) const USUAL: Guess = Guess {
     news: [0.04, 0.18],
     beta: 0.86,
     level: 1.0,
-    nu: 7.0,
+    tails: Tails::Usual,
 };
 
 /// Weights after a rise and after a fall, as multiples of 1 − β.
@@ -109,9 +110,14 @@ pub(super) fn grid() -> Vec<Guess> {
     let points = betas
         .into_iter()
         .flat_map(|beta| [NONE, LOW, FULL, RISES, FALLS].map(|news| (beta, news)));
-    let shapes = [7.0, 3.0, 7.0, 40.0].into_iter().cycle();
+    let shapes = [Tails::Usual, Tails::Heavy, Tails::Usual, Tails::Light]
+        .into_iter()
+        .cycle();
     points
         .zip(shapes)
-        .map(|(point, nu)| Guess { nu, ..guess(point) })
+        .map(|(point, tails)| Guess {
+            tails,
+            ..guess(point)
+        })
         .collect()
 }

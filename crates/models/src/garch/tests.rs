@@ -21,11 +21,7 @@ fn sample(days: usize) -> Vec<f64> {
 
 /// The negative log-likelihood, one day at a time.
 fn plain(returns: &[f64], law: Law, [mu, omega, alpha, gamma, beta, nu, xi]: [f64; SLOTS]) -> f64 {
-    let innovation = match law {
-        Law::Normal => Innovation::normal(),
-        Law::StudentT => Innovation::student_t(nu).unwrap(),
-        Law::SkewT => Innovation::skew_t(nu, xi).unwrap(),
-    };
+    let innovation = Innovation::with_shape(law, [nu, xi]).unwrap();
     let square = returns.iter().map(|r| (r - mu).powi(2)).sum::<f64>() / returns.len() as f64;
     let mut variance = omega + (alpha + gamma / 2.0 + beta) * square;
     let mut total = 0.0;
@@ -37,9 +33,9 @@ fn plain(returns: &[f64], law: Law, [mu, omega, alpha, gamma, beta, nu, xi]: [f6
 }
 
 fn models() -> impl Iterator<Item = Garch> {
-    [Law::Normal, Law::StudentT, Law::SkewT]
-        .into_iter()
-        .flat_map(|law| [Mean::Zero, Mean::Constant].map(|mean| Garch::gjr().law(law).mean(mean)))
+    Law::ALL
+        .iter()
+        .flat_map(|&law| [Mean::Zero, Mean::Constant].map(|mean| Garch::gjr().law(law).mean(mean)))
 }
 
 #[test]

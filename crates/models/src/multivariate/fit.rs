@@ -1,15 +1,26 @@
 //! A fitted multivariate model and what it reports.
 
+use super::search::Standardised;
 use super::{ALL, Correlation, Multivariate, SLOTS};
-use crate::parameter::{NU_RANGE, ON_BOUND, at_end};
+use crate::kernel::segments::memory;
+use crate::law::student::DEGREES;
+use crate::parameter::{ON_BOUND, at_end};
 use crate::sensitivity::std_errors;
 use crate::{
-    Boundary, DccParams, Error, Estimate, GarchFit, Innovation, MultivariateProcess, Parameter,
-    diagnostics,
+    Boundary, DccParams, Error, Estimate, GarchFit, GarchProcess, Innovation, MultivariateProcess,
+    Parameter, diagnostics,
 };
 
 /// The result of [`Multivariate::fit`].
+///
+/// With the feature `serde` it can be saved, windows included, and is checked against them when
+/// loaded.
 #[derive(Debug, Clone)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "super::stored::Fit", into = "super::stored::Fit")
+)]
 pub struct MultivariateFit {
     pub(super) model: Multivariate,
     pub(super) margins: Vec<GarchFit>,
@@ -19,7 +30,64 @@ pub struct MultivariateFit {
     pub(super) converged: bool,
 }
 
+/// Where the second step's search ended.
+pub(super) struct SecondStep {
+    pub(super) params: DccParams,
+    pub(super) innovation: Innovation,
+    /// The negative log-likelihood of the standardised returns.
+    pub(super) cost: f64,
+    pub(super) converged: bool,
+}
+
 impl MultivariateFit {
+    pub(super) fn new(
+        model: Multivariate,
+        margins: Vec<GarchFit>,
+        standardised: Standardised,
+        second: SecondStep,
+    ) -> Self {
+        let SecondStep {
+            params, innovation, ..
+        } = second;
+        let scales = scales(model, &margins, &standardised, &innovation);
+        let processes = |at: fn(&GarchFit) -> GarchProcess| {
+            let process = |fit| match model.is_skewed() {
+                true => at(fit),
+                false => GarchProcess {
+                    innovation,
+                    ..at(fit)
+                },
+            };
+            margins.iter().map(process).collect()
+        };
+        let start = MultivariateProcess {
+            margins: processes(GarchFit::process_at_start),
+            params,
+            innovation,
+            state: standardised.target.clone(),
+            target: standardised.target,
+        };
+        let mut end = MultivariateProcess {
+            margins: processes(GarchFit::process),
+            ..start.clone()
+        };
+        let (days, mut day) = (margins[0].days(), vec![0.0; margins.len()]);
+        for t in days.saturating_sub(memory(params.b))..days {
+            day.iter_mut()
+                .zip(&standardised.residuals)
+                .for_each(|(z, series)| *z = series[t]);
+            end.advance_state(&day);
+        }
+        Self {
+            model,
+            log_likelihood: scales - second.cost,
+            converged: second.converged && margins.iter().all(GarchFit::converged),
+            margins,
+            start,
+            end,
+        }
+    }
+
     /// The model that was fitted.
     pub fn model(&self) -> Multivariate {
         self.model
@@ -35,7 +103,7 @@ impl MultivariateFit {
         self.margins[0].days()
     }
 
-    /// The first step: each series' Gaussian fit, with its own estimates and diagnostics.
+    /// The first step: each series' Gaussian or skew-t fit, with its estimates and diagnostics.
     pub fn margins(&self) -> &[GarchFit] {
         &self.margins
     }
@@ -45,7 +113,8 @@ impl MultivariateFit {
         self.start.params
     }
 
-    /// The fitted law of each standardised return.
+    /// The fitted normal or t law that ties the series together. Unless the model is skew-t it is
+    /// also the law of each standardised return.
     pub fn innovation(&self) -> Innovation {
         self.start.innovation
     }
@@ -98,7 +167,7 @@ impl MultivariateFit {
             (Boundary::Persistence, params.persistence() > 1.0 - ON_BOUND),
             (
                 Boundary::Bound(Parameter::Nu),
-                nu.is_some_and(|nu| at_end(nu, NU_RANGE)),
+                nu.is_some_and(|nu| at_end(nu, DEGREES.range)),
             ),
         ];
         edges
@@ -139,4 +208,29 @@ impl MultivariateFit {
             self.innovation().nu().unwrap_or(8.0),
         ]
     }
+}
+
+/// What the log-likelihood of the returns has beyond that of the second step.
+fn scales(
+    model: Multivariate,
+    margins: &[GarchFit],
+    standardised: &Standardised,
+    tie: &Innovation,
+) -> f64 {
+    // A margin's likelihood without its density is −Σ ln √h.
+    let density = |law: &Innovation, index: usize| -> f64 {
+        let residuals = &standardised.residuals[index];
+        if model.is_skewed() {
+            residuals.iter().map(|&z| law.ln_pdf(z)).sum()
+        } else {
+            let constants = residuals.len() as f64 * std::f64::consts::TAU.ln();
+            -0.5 * (standardised.squares[index] + constants)
+        }
+    };
+    let scale = |(index, fit): (usize, &GarchFit)| {
+        // A skewed market keeps its own density, in place of the one that the second step gives it.
+        let dropped = if index == 0 { *tie } else { fit.innovation() };
+        fit.log_likelihood() - density(&dropped, index)
+    };
+    margins.iter().enumerate().map(scale).sum()
 }

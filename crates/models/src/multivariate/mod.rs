@@ -6,6 +6,8 @@ mod process;
 mod search;
 mod second_step;
 mod sensitivity;
+#[cfg(feature = "serde")]
+mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -13,7 +15,10 @@ pub use fit::MultivariateFit;
 pub use process::{DccParams, MultivariateProcess};
 pub use sensitivity::MultivariateSensitivity;
 
-use crate::{Error, Garch, Law, Volatility};
+use ndarray::{ArrayView2, AsArray, Ix2};
+
+use crate::law::Elliptical;
+use crate::{Error, Garch, GarchFit, Law, Volatility};
 
 /// How the correlations move.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,11 +37,17 @@ pub enum Correlation {
     Static,
 }
 
+crate::names::named!(Correlation, "correlation model": Dcc "dcc", Ccc "ccc", Static "static",);
+
 /// A model of two or more series, ready to be fitted in two steps.
 ///
 /// Each margin is fitted by Gaussian quasi-likelihood. The target Q̄ is the uncentred
 /// second-moment matrix of the standardised returns z, scaled to a correlation matrix, and is
 /// also the first Q. Then a, b and ν maximise the joint likelihood, with a, b ≥ 0 and a + b ≤ 1.
+///
+/// Under the skew-t law each margin is fitted by its own likelihood, and the second step is the t
+/// model's. The first series is the market: it keeps its skew-t law, and the others follow the t
+/// model's law given it, as in [`PairForecast::skewed`](crate::PairForecast::skewed).
 ///
 /// ```
 /// use ndarray::array;
@@ -78,8 +89,8 @@ impl Pair {
 impl Multivariate {
     /// Joins series that each follow `margins`.
     ///
-    /// The law of `margins`, normal or t, becomes the joint law. [`Correlation::Static`] replaces
-    /// its volatility equation by a constant.
+    /// A normal or t law of `margins` becomes the joint law. [`Correlation::Static`] replaces its
+    /// volatility equation by a constant.
     pub const fn new(margins: Garch, correlation: Correlation) -> Self {
         Self {
             margins,
@@ -95,10 +106,23 @@ impl Multivariate {
     /// Fits the model to `series` of equal length. Check [`MultivariateFit::converged`].
     ///
     /// # Errors
-    /// Fewer than two series, unequal lengths, the skew-t law, a series that is a linear
+    /// Fewer than two series, unequal lengths, a series that is a linear
     /// combination of the others, or an error of [`Garch::fit`] with the number of its series.
     pub fn fit(&self, series: &[impl AsRef<[f64]>]) -> Result<MultivariateFit, Error> {
-        search::fit(self, &slices(series), None)
+        search::fit(self, None, &slices(series), None)
+    }
+
+    /// As [`fit`](Self::fit), for an ndarray matrix with a row a day and a column a series.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit).
+    pub fn fit_array<'a>(
+        &self,
+        returns: impl AsArray<'a, f64, Ix2>,
+    ) -> Result<MultivariateFit, Error> {
+        let returns: ArrayView2<'a, f64> = returns.into();
+        let columns = returns.columns().into_iter().map(|column| column.to_vec());
+        self.fit(&columns.collect::<Vec<_>>())
     }
 
     /// Fits the model, starting from an `earlier` fit to similar data.
@@ -110,22 +134,53 @@ impl Multivariate {
         series: &[impl AsRef<[f64]>],
         earlier: &MultivariateFit,
     ) -> Result<MultivariateFit, Error> {
-        search::fit(self, &slices(series), Some(earlier))
+        search::fit(self, None, &slices(series), Some(earlier))
+    }
+
+    /// Fits the model to a `market` that is fitted already and to the `firms`, so that many models
+    /// can share one fit of the market. The search starts from an `earlier` fit, if there is one.
+    ///
+    /// # Errors
+    /// As [`fit`](Self::fit), or `market` is no fit of [`first_step`](Self::first_step).
+    pub fn fit_beside(
+        &self,
+        market: &GarchFit,
+        firms: &[impl AsRef<[f64]>],
+        earlier: Option<&MultivariateFit>,
+    ) -> Result<MultivariateFit, Error> {
+        if market.model() != self.first_step() {
+            return Err(Error::Mismatch("the market was fitted with another model"));
+        }
+        let series = [vec![market.returns()], slices(firms)].concat();
+        search::fit(self, Some(market), &series, earlier)
     }
 
     /// The model that is fitted to each margin.
-    const fn first_step(&self) -> Garch {
-        let mut margins = self.margins.law(Law::Normal);
+    pub const fn first_step(&self) -> Garch {
+        let mut margins = match self.is_skewed() {
+            true => self.margins,
+            false => self.margins.law(Law::Normal),
+        };
         if let Correlation::Static = self.correlation {
             margins.volatility = Volatility::Constant;
         }
         margins
     }
 
+    /// Whether each series keeps a law of its own.
+    const fn is_skewed(&self) -> bool {
+        self.margins.law.margin_of().is_none()
+    }
+
+    /// The law of the second step.
+    fn tie(&self) -> Elliptical {
+        self.margins.law.margin_of().unwrap_or(Elliptical::StudentT)
+    }
+
     /// The slots of (a, b, ν) that the second step estimates.
     fn slots(&self) -> Vec<usize> {
         let estimated = |slot: &usize| match *slot {
-            NU => self.margins.law == Law::StudentT,
+            NU => self.tie() == Elliptical::StudentT,
             _ => self.correlation == Correlation::Dcc,
         };
         (0..SLOTS).filter(estimated).collect()

@@ -1,7 +1,6 @@
 //! A DCC model with known parameters, at one point in time.
 
 use ndarray::ArrayView2;
-use rand::distr::Distribution;
 use rand::{Rng, RngExt};
 use rand_distr::{ChiSquared, StandardNormal};
 use sysrisk_numerics::matrix::in_place::cholesky;
@@ -9,7 +8,7 @@ use sysrisk_numerics::matrix::in_place::cholesky;
 use super::{Pair, common_length, slices};
 use crate::error::require;
 use crate::garch::check_returns;
-use crate::{Error, GarchParams, GarchProcess, Innovation, Law, PairForecast};
+use crate::{Error, GarchParams, GarchProcess, Innovation, PairForecast};
 
 /// The weights of Q′ = (1 − a − b)Q̄ + a z z′ + bQ. The default, both zero, is CCC.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -28,12 +27,12 @@ impl DccParams {
     }
 
     /// An entry of the next Q, from that entry of the target, of z z′ and of Q.
-    #[inline]
-    pub(super) fn next(&self, target: f64, product: f64, state: f64) -> f64 {
+    #[inline(always)]
+    pub(crate) fn next(&self, target: f64, product: f64, state: f64) -> f64 {
         (1.0 - self.a - self.b) * target + self.a * product + self.b * state
     }
 
-    fn check(&self) -> Result<(), Error> {
+    pub(super) fn check(&self) -> Result<(), Error> {
         require("a", self.a, self.a >= 0.0, "at least 0")?;
         require("b", self.b, self.b >= 0.0, "at least 0")?;
         require(
@@ -59,6 +58,11 @@ pub(super) fn correlation(cross: f64, first: f64, second: f64) -> f64 {
 /// It filters observed returns or simulates new ones, and moves on a day with each. See
 /// [`Multivariate`](crate::Multivariate) for an example.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "super::stored::Process")
+)]
 pub struct MultivariateProcess {
     pub(super) margins: Vec<GarchProcess>,
     pub(super) params: DccParams,
@@ -72,8 +76,9 @@ impl MultivariateProcess {
     /// A process that starts at its long-run variances and at the `target` correlations.
     ///
     /// # Errors
-    /// Parameters outside the parameter space, a margin with persistence 1, the skew-t law, or a
-    /// target that is not a positive definite correlation matrix with a row for each margin.
+    /// Parameters outside the parameter space, a margin with persistence 1, a target that is not a
+    /// positive definite correlation matrix with a row for each margin, or the skew-t law, which
+    /// [`skewed`](Self::skewed) takes.
     pub fn new(
         margins: &[GarchParams],
         target: ArrayView2<'_, f64>,
@@ -81,17 +86,11 @@ impl MultivariateProcess {
         innovation: Innovation,
     ) -> Result<Self, Error> {
         let count = margins.len();
-        check_joint(innovation.law(), count)?;
+        check_several(count)?;
+        innovation.law().margin_of().ok_or(Error::SkewedPair)?;
         params.check()?;
         let entries: Vec<f64> = target.iter().copied().collect();
-        let is_correlation = target.dim() == (count, count)
-            && target.diag().iter().all(|one| (one - 1.0).abs() < 1e-12)
-            && target
-                .iter()
-                .zip(target.t())
-                .all(|(x, y)| (x - y).abs() < 1e-12)
-            && cholesky(&mut entries.clone(), count);
-        if !is_correlation {
+        if target.dim() != (count, count) || !is_correlation(&entries, count) {
             return Err(Error::Target);
         }
         let start = |(index, &params)| {
@@ -110,6 +109,32 @@ impl MultivariateProcess {
         })
     }
 
+    /// Gives the first series, the market, a law of its own. The others keep their law given it, as
+    /// in [`PairForecast::skewed`].
+    #[must_use]
+    pub fn skewed(mut self, market: Innovation) -> Self {
+        self.margins[0].innovation = market;
+        self
+    }
+
+    /// The same process with `market` as its first series, as when that alone was fitted again.
+    #[must_use]
+    pub fn with_market(mut self, market: GarchProcess) -> Self {
+        self.margins[0] = market;
+        self
+    }
+
+    /// The same process with each margin [`stabilised`](GarchProcess::stabilised), for long
+    /// simulations. A firm takes its skew from the market, so it is given the market's.
+    #[must_use]
+    pub fn stabilised(&self) -> Self {
+        let (mut process, market) = (self.clone(), self.margins[0].innovation);
+        for margin in &mut process.margins {
+            *margin = margin.stabilised_under(&market);
+        }
+        process
+    }
+
     /// The same state under other parameters, as after a structural break.
     ///
     /// # Errors
@@ -122,13 +147,13 @@ impl MultivariateProcess {
             ..self.clone()
         };
         for (index, (margin, &params)) in changed.margins.iter_mut().zip(margins).enumerate() {
-            *margin = GarchProcess::with_variance(params, self.innovation, margin.variance)
+            *margin = GarchProcess::with_variance(params, margin.innovation, margin.variance)
                 .map_err(|error| error.in_series(index))?;
         }
         Ok(changed)
     }
 
-    /// Each series on its own, under the joint law's margin.
+    /// Each series on its own, under the joint law's margin or, if skewed, under its own law.
     pub fn margins(&self) -> &[GarchProcess] {
         &self.margins
     }
@@ -138,7 +163,8 @@ impl MultivariateProcess {
         self.params
     }
 
-    /// The law of each standardised return.
+    /// The normal or t law that ties the series together. Unless the process is skewed it is also
+    /// the law of each standardised return.
     pub fn innovation(&self) -> Innovation {
         self.innovation
     }
@@ -163,8 +189,8 @@ impl MultivariateProcess {
         let (Pair { market, firm }, count) = (pair, self.margins.len());
         let entry = |i: usize, j: usize| self.state[i * count + j];
         Ok(PairForecast {
-            market: self.margins[market].moments(),
-            firm: self.margins[firm].moments(),
+            market: self.margins[market].next_day(),
+            firm: self.margins[firm].next_day(),
             correlation: correlation(
                 entry(market, firm),
                 entry(market, market),
@@ -221,10 +247,13 @@ impl MultivariateProcess {
     /// Draws the next `days` days: one vector of returns for each series.
     pub fn simulate<R: Rng + ?Sized>(&mut self, days: usize, rng: &mut R) -> Vec<Vec<f64>> {
         let count = self.margins.len();
-        let mixing = self
-            .innovation
-            .nu()
-            .and_then(|nu| Some((nu, ChiSquared::new(nu).ok()?)));
+        let law = self.next_pair(Pair::FIRST).ok().map(|pair| pair.law());
+        let given_market = law
+            .filter(|law| !law.is_elliptical())
+            .map(|law| law.given_market());
+        // A joint t is a normal whose variance is drawn, and so are the firms given the market.
+        let mixed = given_market.map_or(self.innovation, |given| given.residual);
+        let mixing = (mixed.degrees()).and_then(|nu| Some((nu, ChiSquared::new(nu).ok()?)));
         let mut series: Vec<Vec<f64>> = (0..count).map(|_| Vec::with_capacity(days)).collect();
         let (mut factor, mut draws) = (vec![0.0; count * count], vec![0.0; count]);
         for day in 0..days {
@@ -232,7 +261,12 @@ impl MultivariateProcess {
                 self.factor_state(&mut factor);
             }
             draws.fill_with(|| rng.sample(StandardNormal));
-            let mix = mixing.map_or(1.0, |(nu, law)| (nu - 2.0) / law.sample(rng));
+            let mut mix = mixing.map_or(1.0, |(nu, law)| (nu - 2.0) / rng.sample(law));
+            if let Some(given) = given_market {
+                let market = rng.sample(self.margins[0].innovation);
+                mix *= given.variance(market);
+                draws[0] = market / mix.sqrt();
+            }
             // Row i of Q's factor has length √Qᵢᵢ, and needs only the draws up to i.
             for i in (0..count).rev() {
                 let row = &factor[i * count..][..=i];
@@ -245,16 +279,18 @@ impl MultivariateProcess {
         series
     }
 
-    /// The Cholesky factor of Q. Should rounding have made Q singular, its diagonal is raised.
-    fn factor_state(&self, factor: &mut [f64]) {
+    /// The Cholesky factor of Q, if it has one. Should rounding have made Q singular, its diagonal
+    /// is raised.
+    pub(super) fn factor_state(&self, factor: &mut [f64]) -> bool {
         let count = self.margins.len();
         for ridge in [0.0, 1e-12, 1e-8, 1e-4] {
             factor.copy_from_slice(&self.state);
             (0..count).for_each(|i| factor[i * count + i] *= 1.0 + ridge);
             if cholesky(factor, count) {
-                return;
+                return true;
             }
         }
+        false
     }
 
     #[inline]
@@ -305,16 +341,28 @@ impl MultivariateProcess {
     }
 }
 
-/// A joint model needs two series and a law with a multivariate form.
-pub(super) fn check_joint(law: Law, count: usize) -> Result<(), Error> {
+/// Whether `entries` are a symmetric matrix of `count` rows with a positive diagonal.
+pub(super) fn is_symmetric(entries: &[f64], count: usize) -> bool {
+    let mirrored =
+        |at: usize| (entries[at] - entries[at % count * count + at / count]).abs() < 1e-12;
+    entries.len() == count * count
+        && entries.iter().step_by(count + 1).all(|&entry| entry > 0.0)
+        && (0..entries.len()).all(mirrored)
+}
+
+/// Whether `entries` are a positive definite correlation matrix of `count` rows.
+pub(super) fn is_correlation(entries: &[f64], count: usize) -> bool {
+    is_symmetric(entries, count)
+        && (entries.iter().step_by(count + 1)).all(|one| (one - 1.0).abs() < 1e-12)
+        && cholesky(&mut entries.to_vec(), count)
+}
+
+/// A joint model needs two series.
+pub(super) fn check_several(count: usize) -> Result<(), Error> {
     require(
         "the number of series",
         count as f64,
         count >= 2,
         "at least 2",
-    )?;
-    match law {
-        Law::Normal | Law::StudentT => Ok(()),
-        Law::SkewT => Err(Error::SkewedPair),
-    }
+    )
 }

@@ -3,12 +3,14 @@
 use sysrisk_numerics::matrix::in_place::cholesky;
 use sysrisk_numerics::optimise::{Minimum, Newton, Quadratic, Region};
 
+use super::fit::SecondStep;
 use super::likelihood::Likelihood;
-use super::process::check_joint;
+use super::process::check_several;
 use super::{Correlation, Multivariate, MultivariateFit, NU, SLOTS, common_length};
-use crate::kernel::segments::memory;
-use crate::parameter::{NU_RANGE, ON_BOUND};
-use crate::{DccParams, Error, GarchFit, GarchProcess, Innovation, Law, MultivariateProcess};
+use crate::law::student::DEGREES;
+use crate::law::{Elliptical, NO_SHAPE};
+use crate::parameter::ON_BOUND;
+use crate::{DccParams, Error, GarchFit, Innovation};
 
 /// (a, b, 1/ν).
 type Point = [f64; SLOTS];
@@ -32,19 +34,21 @@ const RIVALS: [(f64, f64); 12] = [
     (0.993, 0.7),
 ];
 
+/// Fits all of `series`, of which the first has been fitted already if `market` is given.
 pub(super) fn fit(
     model: &Multivariate,
+    market: Option<&GarchFit>,
     series: &[&[f64]],
     earlier: Option<&MultivariateFit>,
 ) -> Result<MultivariateFit, Error> {
-    let law = model.margins.law;
-    check_joint(law, series.len())?;
-    let days = common_length(series, series.len())?;
+    check_several(series.len())?;
+    common_length(series, series.len())?;
     let earlier = earlier.filter(|earlier| earlier.margins.len() == series.len());
     let fit_margin = |(index, returns): (usize, &&[f64])| {
-        let fit = match earlier {
-            Some(earlier) => model.first_step().refit(returns, &earlier.margins[index]),
-            None => model.first_step().fit(returns),
+        let fit = match (market, earlier) {
+            (Some(market), _) if index == 0 => Ok(market.clone()),
+            (_, Some(earlier)) => model.first_step().refit(returns, &earlier.margins[index]),
+            (_, None) => model.first_step().fit(returns),
         };
         fit.map_err(|error| error.in_series(index))
     };
@@ -53,16 +57,8 @@ pub(super) fn fit(
         .enumerate()
         .map(fit_margin)
         .collect::<Result<_, _>>()?;
-    if days <= series.len() {
-        return Err(Error::TooFewDays {
-            days,
-            needed: series.len() + 1,
-        });
-    }
-
-    let residuals: Vec<Vec<f64>> = margins.iter().map(GarchFit::residuals).collect();
-    let (target, squares) = target(&residuals)?;
-    let likelihood = Likelihood::new(&residuals, &target, law);
+    let standardised = Standardised::new(&margins)?;
+    let likelihood = Likelihood::new(&standardised.residuals, &standardised.target, model.tie());
     let best = Search::new(model, &likelihood).run(earlier);
 
     let [a, b, inverse_nu] = best.point;
@@ -72,51 +68,39 @@ pub(super) fn fit(
     } else {
         DccParams { a, b }
     };
-    let innovation = match law {
-        Law::StudentT => Innovation::student_t(inverse_nu.recip())?,
-        _ => Innovation::normal(),
-    };
-    let under_joint_law = |process| GarchProcess {
-        innovation,
-        ..process
-    };
-    let start = MultivariateProcess {
-        margins: margins
-            .iter()
-            .map(|fit| under_joint_law(fit.process_at_start()))
-            .collect(),
+    let innovation = Innovation::with_shape(model.tie().law(), [inverse_nu.recip(), NO_SHAPE[1]])?;
+    let second = SecondStep {
         params,
         innovation,
-        state: target.clone(),
-        target,
+        cost: best.at.value,
+        converged: best.converged,
     };
-    let mut end = start.clone();
-    end.margins = margins
-        .iter()
-        .map(|fit| under_joint_law(fit.process()))
-        .collect();
-    let mut day = vec![0.0; series.len()];
-    for t in days.saturating_sub(memory(params.b))..days {
-        day.iter_mut()
-            .zip(&residuals)
-            .for_each(|(z, series)| *z = series[t]);
-        end.advance_state(&day);
-    }
+    Ok(MultivariateFit::new(*model, margins, standardised, second))
+}
 
-    // A margin's Gaussian likelihood without its density is −Σ ln √h, the term still missing.
-    let density = |squares: f64| -0.5 * (squares + days as f64 * std::f64::consts::TAU.ln());
-    let scales = margins
-        .iter()
-        .zip(squares)
-        .map(|(fit, sum)| fit.log_likelihood() - density(sum));
-    Ok(MultivariateFit {
-        model: *model,
-        log_likelihood: scales.sum::<f64>() - best.at.value,
-        converged: best.converged && margins.iter().all(GarchFit::converged),
-        margins,
-        start,
-        end,
-    })
+/// What the first step hands to the second.
+pub(super) struct Standardised {
+    pub(super) residuals: Vec<Vec<f64>>,
+    /// Q̄, row by row.
+    pub(super) target: Vec<f64>,
+    /// Each series' sum of squares.
+    pub(super) squares: Vec<f64>,
+}
+
+impl Standardised {
+    pub(super) fn new(margins: &[GarchFit]) -> Result<Self, Error> {
+        let (days, needed) = (margins[0].days(), margins.len() + 1);
+        if days < needed {
+            return Err(Error::TooFewDays { days, needed });
+        }
+        let residuals: Vec<Vec<f64>> = margins.iter().map(GarchFit::residuals).collect();
+        let (target, squares) = target(&residuals)?;
+        Ok(Self {
+            residuals,
+            target,
+            squares,
+        })
+    }
 }
 
 /// A series whose unexplained share of variance is below this is collinear with those before it.
@@ -159,9 +143,9 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(model: &Multivariate, likelihood: &'a Likelihood<'a>) -> Self {
         let dynamic = model.correlation == Correlation::Dcc;
-        let [least_nu, most_nu] = match model.margins.law {
-            Law::StudentT => NU_RANGE,
-            _ => [8.0; 2],
+        let [least_nu, most_nu] = match model.tie() {
+            Elliptical::Normal => [NO_SHAPE[0]; 2],
+            Elliptical::StudentT => DEGREES.range,
         };
         let most = f64::from(dynamic);
         let region = Region::new([0.0, 0.0, 1.0 / most_nu], [most, most, 1.0 / least_nu])

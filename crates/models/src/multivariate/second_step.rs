@@ -5,9 +5,10 @@ use sysrisk_numerics::matrix::in_place::invert_lanes;
 use sysrisk_numerics::simd::{LANES, Lanes};
 
 use super::{A, B, NU, SLOTS};
-use crate::kernel::density::ln_t_constant;
+use crate::DccParams;
 use crate::kernel::jet::Jet;
-use crate::{DccParams, Law};
+use crate::law::Elliptical;
+use crate::law::student::ln_t_constant;
 
 /// The derivatives of the log-likelihood of some days of standardised returns.
 pub(super) struct Derivatives {
@@ -24,7 +25,7 @@ impl Derivatives {
     pub(super) fn new(
         residuals: &[f64],
         target: &[f64],
-        law: Law,
+        law: Elliptical,
         [a, b, nu]: [f64; SLOTS],
     ) -> Self {
         let k = target.len().isqrt();
@@ -36,11 +37,7 @@ impl Derivatives {
         };
         let params = DccParams { a, b };
         let mut by_state = states(residuals, target, params);
-        derivatives.differentiate_days(
-            residuals,
-            &mut by_state,
-            (law == Law::StudentT).then_some(nu),
-        );
+        derivatives.differentiate_days(residuals, &mut by_state, law.degrees(nu));
 
         // Forwards: Q moves with a by S, and with b by a times the derivative of S.
         let (mut news, mut slope) = (vec![0.0; k * k], vec![0.0; k * k]);

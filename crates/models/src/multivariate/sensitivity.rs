@@ -7,7 +7,7 @@ use super::second_step::Derivatives;
 use super::{ALL, MultivariateFit, NU, Pair, common_length, slices};
 use crate::garch::Path;
 use crate::sensitivity::response;
-use crate::{Boundary, Error, PairForecast, Parameter, Sensitivity};
+use crate::{Boundary, Error, Forecast, PairForecast, Parameter, Sensitivity};
 
 impl MultivariateFit {
     /// Scores, influence and forecast derivatives over the window and the `later` returns.
@@ -72,7 +72,16 @@ impl MultivariateSensitivity<'_> {
         .concat();
         let parameters: Vec<Parameter> = own.into_iter().chain(shared).collect();
 
-        let mut jacobian = Array3::zeros((market.residuals.len(), 6, parameters.len()));
+        let own_shapes = self.fit.margins[pair.market]
+            .innovation()
+            .parameters()
+            .count();
+        let states = if self.fit.model.is_skewed() { 8 } else { 6 };
+        let mut jacobian = Array3::zeros((market.residuals.len(), states, parameters.len()));
+        for shape in 0..own_shapes {
+            let column = market.parameters.len() - own_shapes + shape;
+            jacobian.slice_mut(s![.., 6 + shape, column]).fill(1.0);
+        }
         let mut first = 0;
         for (side, path) in [market, firm].into_iter().enumerate() {
             let columns = first..first + path.parameters.len();
@@ -92,9 +101,13 @@ impl MultivariateSensitivity<'_> {
             .assign(&self.correlation_slopes(pair, &parameters));
 
         let correlations = self.correlations(pair);
+        let margin = |index: usize, day: usize| Forecast {
+            moments: self.paths[index].moments[day],
+            innovation: self.fit.start.margins[index].innovation,
+        };
         let forecast = |day: usize| PairForecast {
-            market: market.moments[day],
-            firm: firm.moments[day],
+            market: margin(pair.market, day),
+            firm: margin(pair.firm, day),
             correlation: correlations[day],
             innovation: self.fit.innovation(),
         };
@@ -214,7 +227,7 @@ impl MultivariateSensitivity<'_> {
             .flat_map(|day| self.paths.iter().map(move |p| p.residuals[day]))
             .collect();
         let derivatives = |days: usize, theta| {
-            let law = fit.innovation().law();
+            let law = fit.model.tie();
             Derivatives::new(&residuals[..days * count], &fit.start.target, law, theta)
         };
         let base = derivatives(window, fit.theta());

@@ -35,7 +35,7 @@ fn by_day(series: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// The negative log-likelihood, with a correlation matrix formed and inverted each day.
-fn plain(residuals: &[f64], target: &[f64], law: Law, [a, b, nu]: [f64; SLOTS]) -> f64 {
+fn plain(residuals: &[f64], target: &[f64], law: Elliptical, [a, b, nu]: [f64; SLOTS]) -> f64 {
     let count = target.len().isqrt();
     let (k, target) = (
         count as f64,
@@ -55,12 +55,12 @@ fn plain(residuals: &[f64], target: &[f64], law: Law, [a, b, nu]: [f64; SLOTS]) 
             .ln()
             .sum();
         total += match law {
-            Law::StudentT => {
+            Elliptical::StudentT => {
                 ln_gamma(nu / 2.0) - ln_gamma((nu + k) / 2.0)
                     + k / 2.0 * (std::f64::consts::PI * (nu - 2.0)).ln()
                     + (nu + k) / 2.0 * (distance / (nu - 2.0)).ln_1p()
             }
-            _ => (distance + k * std::f64::consts::TAU.ln()) / 2.0,
+            Elliptical::Normal => (distance + k * std::f64::consts::TAU.ln()) / 2.0,
         };
         state = &target * (1.0 - a - b) + outer(z.view()) * a + state * b;
     }
@@ -70,11 +70,11 @@ fn plain(residuals: &[f64], target: &[f64], law: Law, [a, b, nu]: [f64; SLOTS]) 
 #[test]
 fn the_vectorised_likelihood_and_its_derivatives_are_right() {
     for (count, days, law) in [
-        (2, 41, Law::Normal),
-        (2, 402, Law::StudentT),
-        (3, 403, Law::Normal),
-        (5, 100, Law::StudentT),
-        (8, 61, Law::StudentT),
+        (2, 41, Elliptical::Normal),
+        (2, 402, Elliptical::StudentT),
+        (3, 403, Elliptical::Normal),
+        (5, 100, Elliptical::StudentT),
+        (8, 61, Elliptical::StudentT),
     ] {
         let series = sample(count, days);
         let (target, _) = search::target(&series).unwrap();
@@ -111,7 +111,7 @@ fn the_vectorised_likelihood_and_its_derivatives_are_right() {
 fn derivatives_in_the_returns_and_the_target_match_differences() {
     let series = sample(3, 30);
     let (residuals, (target, _)) = (by_day(&series), search::target(&series).unwrap());
-    let (law, theta) = (Law::StudentT, [0.1, 0.8, 6.0]);
+    let (law, theta) = (Elliptical::StudentT, [0.1, 0.8, 6.0]);
     let derivatives = Derivatives::new(&residuals, &target, law, theta);
     let nudged = |values: &[f64], places: &[usize], step: f64| {
         let mut values = values.to_vec();
@@ -134,26 +134,38 @@ fn derivatives_in_the_returns_and_the_target_match_differences() {
 
 #[test]
 fn a_pairs_jacobian_matches_differences() {
+    for (law, own, states) in [(Law::StudentT, 5, 6), (Law::SkewT, 7, 8)] {
+        check_jacobian(law, own, states);
+    }
+}
+
+/// Each margin has `own` parameters.
+fn check_jacobian(law: Law, own: usize, states: usize) {
     let series = sample(3, 900);
     let (window, later): (Vec<_>, Vec<_>) = series.iter().map(|s| s.split_at(800)).unzip();
-    let margins = Garch::gjr().mean(Mean::Constant).law(Law::StudentT);
+    let margins = Garch::gjr().mean(Mean::Constant).law(law);
     let fit = Multivariate::new(margins, Correlation::Dcc)
         .fit(&window)
         .unwrap();
     let pair = Pair { market: 2, firm: 0 };
     let sensitivity = fit.sensitivity(&later).unwrap().pair(pair).unwrap();
-    assert_eq!(sensitivity.parameters().len(), 14);
+    assert_eq!(sensitivity.jacobian().dim(), (900, states, 2 * own + 4));
 
     for (column, &parameter) in sensitivity.parameters().iter().enumerate() {
         let [below, above] = [-1e-6, 1e-6].map(|step| {
             let mut process = fit.process_at_start();
-            let margin = &mut process.margins[if column < 5 { pair.market } else { pair.firm }];
+            let margin = &mut process.margins[if column < own { pair.market } else { pair.firm }];
+            let [nu, xi] = margin.innovation.shape();
             match parameter {
                 Parameter::Mu => margin.params.mu += step,
                 Parameter::Omega => margin.params.omega += step,
                 Parameter::Alpha => margin.params.alpha += step,
                 Parameter::Gamma => margin.params.gamma += step,
                 Parameter::Beta => margin.params.beta += step,
+                Parameter::Nu if column < 2 * own => {
+                    margin.innovation = Innovation::skew_t(nu + step, xi).unwrap();
+                }
+                Parameter::Xi => margin.innovation = Innovation::skew_t(nu, xi + step).unwrap(),
                 Parameter::A => process.params.a += step,
                 Parameter::B => process.params.b += step,
                 Parameter::Target => [2, 6].into_iter().for_each(|at| process.target[at] += step),
@@ -163,18 +175,20 @@ fn a_pairs_jacobian_matches_differences() {
         });
         let state = |forecast: &crate::PairForecast| {
             let (market, firm) = (forecast.market, forecast.firm);
-            let (rho, nu) = (forecast.correlation, forecast.innovation.nu().unwrap());
+            let [market_nu, market_xi] = market.innovation.shape();
             [
-                market.mean,
-                firm.mean,
-                market.volatility.ln(),
-                firm.volatility.ln(),
-                rho,
-                nu,
+                market.mean(),
+                firm.mean(),
+                market.volatility().ln(),
+                firm.volatility().ln(),
+                forecast.correlation,
+                forecast.innovation.nu().unwrap(),
+                market_nu,
+                market_xi,
             ]
         };
         // The start-up values were left alone above, so compare once they are forgotten.
-        for (day, row) in (600..900).flat_map(|day| (0..6).map(move |row| (day, row))) {
+        for (day, row) in (600..900).flat_map(|day| (0..states).map(move |row| (day, row))) {
             let slope = (state(&above[day])[row] - state(&below[day])[row]) / 2e-6;
             assert_relative_eq!(
                 sensitivity.jacobian()[[day, row, column]],

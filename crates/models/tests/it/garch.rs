@@ -271,3 +271,21 @@ fn ljung_box_matches_a_hand_calculation_and_holds_its_size() {
     assert!(squares(Garch::new(Volatility::Constant)).unwrap().p_value < 1e-6);
     assert!(squares(Garch::gjr()).unwrap().p_value > 0.01);
 }
+
+#[test]
+fn beta_is_unidentified_when_no_return_moves_the_variance() {
+    // A large return is always followed by a small one, so the best weight of news is 0.
+    let returns = [2.0, 0.1, -2.0, -0.1].repeat(100);
+    let fit = Garch::gjr().fit(&returns).unwrap();
+    assert_eq!(fit.unidentified(), [Parameter::Beta]);
+    assert_eq!(fit.estimates().unwrap()[3].std_error, None);
+    let constant = Garch::new(Volatility::Constant).fit(&returns).unwrap();
+    assert_eq!(constant.unidentified(), []);
+    assert_eq!(
+        Garch::gjr()
+            .fit(&five_years("SP500"))
+            .unwrap()
+            .unidentified(),
+        []
+    );
+}

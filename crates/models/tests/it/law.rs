@@ -2,7 +2,7 @@
 
 use approx::assert_abs_diff_eq;
 use rand::RngExt;
-use sysrisk_models::{Error, Forecast, Innovation, Moments, PairForecast, Seed};
+use sysrisk_models::*;
 use sysrisk_numerics::quadrature::integrate;
 
 fn laws() -> [Innovation; 6] {
@@ -82,4 +82,39 @@ fn impossible_shapes_and_moments_are_refused() {
         PairForecast::new(unit, unit, 0.5, skewed),
         Err(Error::SkewedPair)
     );
+}
+
+#[test]
+fn every_law_is_checked_here_and_parses_from_its_name() {
+    for &law in Law::ALL {
+        assert!(laws().iter().any(|checked| checked.law() == law), "{law}");
+        assert_eq!(law.to_string().parse(), Ok(law));
+    }
+    assert_eq!(
+        ("GJR".parse(), "ccc".parse()),
+        (Ok(Volatility::Gjr), Ok(Correlation::Ccc))
+    );
+    let message = "cauchy".parse::<Law>().unwrap_err().to_string();
+    assert!(message.contains("\"cauchy\"; choose from normal, t, skew-t"));
+}
+
+#[test]
+fn the_vectorised_paths_draw_from_the_law_however_they_are_shared_out() {
+    let n = 40_000;
+    for law in laws() {
+        let unit = GarchParams {
+            omega: 1.0,
+            ..GarchParams::default()
+        };
+        let paths = Paths::new(&GarchProcess::new(unit, law).unwrap(), 1, Seed::default());
+        let (mut draws, mut some) = (vec![9.0; n], [0.0; 3]);
+        paths.totals(0, &mut draws);
+        paths.totals(1000, &mut some);
+        assert_eq!(some, draws[1000..1003]);
+        for p in [0.001, 0.05, 0.3, 0.5, 0.8, 0.99] {
+            let quantile = law.quantile(p);
+            let share = draws.iter().filter(|&&z| z <= quantile).count() as f64 / n as f64;
+            assert_abs_diff_eq!(share, p, epsilon = 4.0 * (p * (1.0 - p) / n as f64).sqrt());
+        }
+    }
 }

@@ -7,3 +7,5 @@ mod maximum;
 mod multivariate;
 mod rolling_shape;
 mod sample;
+#[cfg(feature = "serde")]
+mod stored;

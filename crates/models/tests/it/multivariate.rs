@@ -173,11 +173,92 @@ fn bad_panels_are_refused_with_the_series_at_fault() {
         }
     );
     assert!(model.fit(&[&market]).is_err());
-    let skewed = Multivariate::new(Garch::gjr().law(Law::SkewT), Correlation::Ccc);
-    assert_eq!(
-        skewed.fit(&[&market, &firm]).unwrap_err(),
-        Error::SkewedPair
-    );
     let process = model.fit(&[&market, &firm]).unwrap().process();
     assert!(process.next_pair(Pair { market: 0, firm: 2 }).is_err());
+}
+
+#[test]
+fn a_determinant_too_small_for_a_float_is_summed_in_logarithms() {
+    // The determinant of these correlations is about 1e-330.
+    let (count, rho) = (56, 1.0 - 1e-6);
+    let target =
+        ndarray::Array2::from_shape_fn((count, count), |(i, j)| if i == j { 1.0 } else { rho });
+    let margins = vec![
+        GarchParams {
+            omega: 1.0,
+            ..GarchParams::default()
+        };
+        count
+    ];
+    let truth = MultivariateProcess::new(
+        &margins,
+        target.view(),
+        DccParams::default(),
+        Innovation::normal(),
+    );
+    let series = truth.unwrap().simulate(150, &mut Seed::default().stream(0));
+    let fit = Multivariate::new(Garch::gjr(), Correlation::Static)
+        .fit(&series)
+        .unwrap();
+    assert!(fit.converged());
+
+    // At the sample's own covariance the squared distances average the number of series.
+    let moments = ndarray::Array2::from_shape_fn((count, count), |(i, j)| {
+        ndarray::aview1(&series[i]).dot(&ndarray::aview1(&series[j])) / 150.0
+    });
+    let factor = sysrisk_numerics::matrix::cholesky(moments.view()).unwrap();
+    let ln_determinant = 2.0 * factor.diag().ln().sum();
+    assert!(ln_determinant < f64::MIN_POSITIVE.ln());
+    let expected = -75.0 * (ln_determinant + count as f64 * (1.0 + std::f64::consts::TAU.ln()));
+    assert_relative_eq!(fit.log_likelihood(), expected, max_relative = 1e-6);
+}
+
+#[test]
+fn arrays_and_a_market_fitted_beforehand_give_the_same_fit() {
+    let series = ["SP500", "JPM"].map(five_years);
+    let matrix = ndarray::Array2::from_shape_fn((1258, 2), |(day, index)| series[index][day]);
+    for &law in Law::ALL {
+        let model = Multivariate::new(Garch::gjr().law(law), Correlation::Dcc);
+        let expected = model.fit(&series).unwrap().process();
+        assert_eq!(model.fit_array(&matrix).unwrap().process(), expected);
+        let market = model.first_step().fit_array(matrix.column(0)).unwrap();
+        assert_eq!(
+            model
+                .fit_beside(&market, &series[1..], None)
+                .unwrap()
+                .process(),
+            expected
+        );
+        let other = Garch::symmetric().fit(&series[0]).unwrap();
+        assert!(model.fit_beside(&other, &series[1..], None).is_err());
+    }
+}
+
+#[test]
+fn a_skewed_fit_has_the_markets_own_law_and_the_conditional_likelihood() {
+    let series = ["SP500", "JPM"].map(five_years);
+    let margins = Garch::gjr().law(Law::SkewT);
+    let fit = Multivariate::new(margins, Correlation::Dcc)
+        .fit(&series)
+        .unwrap();
+    let tomorrow = fit.process().next_pair(Pair::FIRST).unwrap();
+    assert!(fit.converged());
+    assert_eq!(
+        tomorrow.market(),
+        margins.fit(&series[0]).unwrap().next_day()
+    );
+
+    let nu = fit.innovation().nu().unwrap();
+    let residual = sysrisk_numerics::special::StudentT::new(nu + 1.0).unwrap();
+    let forecasts = fit.process_at_start().filter(&series, Pair::FIRST).unwrap();
+    let day = |(day, pair): (usize, &PairForecast)| {
+        let x = pair.market().moments().standardise(series[0][day]);
+        let y = pair.firm().moments().standardise(series[1][day]);
+        let rho = pair.correlation();
+        let scale = ((1.0 - rho * rho) * (nu - 2.0 + x * x) / (nu + 1.0)).sqrt();
+        let firm = residual.pdf((y - rho * x) / scale) / (scale * pair.firm().volatility());
+        (pair.market().pdf(series[0][day]) * firm).ln()
+    };
+    let expected: f64 = forecasts.iter().enumerate().map(day).sum();
+    assert_relative_eq!(fit.log_likelihood(), expected, max_relative = 1e-10);
 }

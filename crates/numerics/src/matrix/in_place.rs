@@ -44,17 +44,74 @@ pub fn solve(factor: &[f64], order: usize, vector: &mut [f64]) {
     }
 }
 
+/// Four products of many factors, none negative, kept as `value` × 2^`exponent` so that they
+/// neither underflow nor overflow.
+#[derive(Debug, Clone, Copy)]
+pub struct Product {
+    /// The products without their powers of two.
+    pub value: Lanes,
+    /// Those powers.
+    pub exponent: Lanes,
+    factors: usize,
+}
+
+impl Product {
+    /// The product of no factors.
+    pub const ONE: Self = Self {
+        value: Lanes::ONE,
+        exponent: Lanes::ZERO,
+        factors: 0,
+    };
+
+    /// Multiplies by `factor`, which is zero or within 30 orders of magnitude of 1.
+    #[inline(always)]
+    pub fn multiply(&mut self, factor: Lanes) {
+        self.value *= factor;
+        self.factors += 1;
+        if self.factors.is_multiple_of(8) {
+            let (exponent, mantissa) = self.value.split();
+            self.exponent += exponent;
+            self.value = (-self.value).if_negative(mantissa, Lanes::ZERO);
+        }
+    }
+}
+
 /// Inverts four symmetric matrices at once, reading the lower triangle and writing both.
 ///
 /// Returns their determinants, with zero for a matrix that is not positive definite.
 #[inline(always)]
 pub fn invert_lanes(matrix: &mut [Lanes], order: usize) -> Lanes {
+    let mut determinant = Lanes::ONE;
+    sweep(
+        matrix,
+        order,
+        #[inline(always)]
+        |pivot| determinant *= pivot,
+    );
+    determinant
+}
+
+/// As [`invert_lanes`], for matrices so large that their determinants could underflow.
+#[inline(always)]
+pub fn invert_lanes_scaled(matrix: &mut [Lanes], order: usize) -> Product {
+    let mut determinant = Product::ONE;
+    sweep(
+        matrix,
+        order,
+        #[inline(always)]
+        |pivot| determinant.multiply(pivot),
+    );
+    determinant
+}
+
+/// Inverts the matrices, and hands each pivot to `take`, as zero if it is negative.
+#[inline(always)]
+fn sweep(matrix: &mut [Lanes], order: usize, mut take: impl FnMut(Lanes)) {
     // Sweeping each pivot in turn leaves minus the inverse.
     let at = |i: usize, j: usize| i.max(j) * order + i.min(j);
-    let mut determinant = Lanes::ONE;
     for p in 0..order {
         let pivot = matrix[at(p, p)];
-        determinant *= pivot.max(Lanes::ZERO);
+        take(pivot.max(Lanes::ZERO));
         let reciprocal = 1.0 / pivot;
         for i in 0..order {
             if i != p {
@@ -78,7 +135,6 @@ pub fn invert_lanes(matrix: &mut [Lanes], order: usize) -> Lanes {
             matrix[j * order + i] = matrix[i * order + j];
         }
     }
-    determinant
 }
 
 #[cfg(test)]

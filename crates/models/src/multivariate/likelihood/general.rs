@@ -9,7 +9,7 @@
 // The index loops mirror the formulas above, and unroll when the number of series is known.
 #![allow(clippy::needless_range_loop)]
 
-use sysrisk_numerics::matrix::in_place::invert_lanes;
+use sysrisk_numerics::matrix::in_place::{Product, invert_lanes_scaled};
 use sysrisk_numerics::simd::Lanes;
 
 use super::{Changes, Day, Recursion, advance, link};
@@ -127,7 +127,7 @@ impl Recursion for Workspace<'_> {
     fn day(&mut self, z: &[Lanes], a: f64) -> Day {
         let k = self.k;
         let (mut determinant, mut distance) = (Changes::default(), Changes::default());
-        let mut scaling = Lanes::ONE;
+        let mut scaling = Product::ONE;
         for i in 0..k {
             for j in 0..i + 1 {
                 self.inverse[i * k + j] =
@@ -135,9 +135,10 @@ impl Recursion for Workspace<'_> {
             }
             self.reciprocal[i] = 1.0 / self.inverse[i * k + i];
             self.y[i] = z[i] * self.inverse[i * k + i].sqrt();
-            scaling *= self.reciprocal[i];
+            scaling.multiply(self.reciprocal[i]);
         }
-        determinant.value = invert_lanes(self.inverse, k) * scaling;
+        let pivots = invert_lanes_scaled(self.inverse, k);
+        determinant.value = pivots.value * scaling.value;
         for i in 0..k {
             self.v[i] = dot(&self.inverse[i * k..][..k], self.y);
             self.share[i] = self.v[i] * self.y[i];
@@ -168,6 +169,7 @@ impl Recursion for Workspace<'_> {
         [determinant.second[2], distance.second[2]] = self.second_order(1, 1);
         Day {
             determinant,
+            exponent: pivots.exponent + scaling.exponent,
             distance,
         }
     }

@@ -16,10 +16,11 @@ use sysrisk_numerics::simd::{LANES, Lanes, vectorised};
 use self::general::Workspace;
 use self::pair::PairState;
 use super::{A, B, NU, SLOTS};
-use crate::Law;
-use crate::kernel::density::{BLOCK, LogSum, ln_t_constant};
+use crate::kernel::density::{BLOCK, LogSum};
 use crate::kernel::jet::{Jet, PAIRS};
 use crate::kernel::segments::Segments;
+use crate::law::Elliptical;
+use crate::law::student::ln_t_constant;
 
 /// The standardised returns of a window, and their target.
 pub(super) struct Likelihood<'a> {
@@ -28,11 +29,11 @@ pub(super) struct Likelihood<'a> {
     segments: Segments,
     target: &'a [f64],
     count: usize,
-    law: Law,
+    law: Elliptical,
 }
 
 impl<'a> Likelihood<'a> {
-    pub(super) fn new(residuals: &[Vec<f64>], target: &'a [f64], law: Law) -> Self {
+    pub(super) fn new(residuals: &[Vec<f64>], target: &'a [f64], law: Elliptical) -> Self {
         let segments = Segments::new(residuals[0].len());
         let mut rows = vec![Lanes::ZERO; segments.rows() * residuals.len()];
         for (index, series) in residuals.iter().enumerate() {
@@ -87,7 +88,7 @@ impl<'a> Likelihood<'a> {
         state.link(self.segments.carry(b));
 
         let mut sums = Sums::default();
-        let nu = (self.law == Law::StudentT).then_some(nu);
+        let nu = self.law.degrees(nu);
         for (row, z) in self.rows.chunks_exact(k).enumerate() {
             let live =
                 [Segments::PARTIAL, Lanes::ONE][usize::from(row < self.segments.full_rows())];
@@ -147,6 +148,8 @@ struct Changes {
 /// |R| with the changes of its logarithm, and m with its changes.
 struct Day {
     determinant: Changes,
+    /// The power of two by which the determinant's value is to be multiplied.
+    exponent: Lanes,
     distance: Changes,
 }
 
@@ -164,7 +167,7 @@ struct Sums {
     with_nu: [Lanes; 2],
 }
 
-/// A correlation matrix with a smaller determinant counts as singular.
+/// A determinant whose value is below this, before its exponent, is that of a singular matrix.
 const LEAST_DETERMINANT: f64 = 1e-300;
 
 impl Sums {
@@ -173,6 +176,7 @@ impl Sums {
         &mut self,
         Day {
             determinant,
+            exponent,
             distance,
         }: &Day,
         live: Lanes,
@@ -181,6 +185,9 @@ impl Sums {
     ) {
         let counted = (-live).if_negative(determinant.value, Lanes::ONE);
         self.ln_determinant.add(counted);
+        if k > 2.0 {
+            self.ln_determinant.add_power_of_two(*exponent * live);
+        }
         self.singular += (LEAST_DETERMINANT - counted).if_negative(Lanes::ZERO, Lanes::ONE);
         // Padding has z = 0, so m and its changes vanish by themselves.
         let (m, half) = (distance.value, 0.5 * live);
@@ -214,7 +221,7 @@ impl Sums {
     #[inline(never)]
     fn total(self, likelihood: &Likelihood<'_>, [a, _, nu]: [f64; SLOTS]) -> Quadratic<SLOTS> {
         let (days, k) = (likelihood.segments.days() as f64, likelihood.count as f64);
-        let shape = if likelihood.law == Law::StudentT {
+        let shape = if let Some(nu) = likelihood.law.degrees(nu) {
             let logs = Jet {
                 value: self.logs.total(),
                 first: [self.by_nu[0].sum() / (nu - 2.0), 0.0],

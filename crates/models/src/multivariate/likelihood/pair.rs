@@ -89,6 +89,7 @@ impl Recursion for PairState {
                 ln_slope,
                 -twice_inverse - ln_slope * ln_slope,
             ),
+            exponent: Lanes::ZERO,
             distance: through(&correlation, distance, slope, bend),
         }
     }
