@@ -81,6 +81,31 @@ pub fn srisk(sheet: BalanceSheet, lrmes: f64, ratio: CapitalRatio) -> Result<f64
     Ok(ratio.0 * sheet.liabilities - (1.0 - ratio.0) * sheet.market_cap * (1.0 + lrmes))
 }
 
+/// The LRMES of a firm whose log return is `beta` times the market's, when the market loses the
+/// fraction `fall`: (1 − `fall`)^`beta` − 1, which is negative for a loss.
+///
+/// With a fall of 0.4 and a conditional beta it is the approximation behind published SRISK figures.
+///
+/// ```
+/// use sysrisk_measures::{BalanceSheet, CapitalRatio, lrmes_of_beta, srisk};
+///
+/// let lrmes = lrmes_of_beta(1.2, 0.4)?;
+/// let bank = BalanceSheet { market_cap: 100.0, liabilities: 900.0 };
+/// assert!((lrmes + 0.458272).abs() < 1e-6);
+/// assert!((srisk(bank, lrmes, CapitalRatio::default())? - 22.161).abs() < 1e-3);
+/// # Ok::<(), sysrisk_measures::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Setting`] for a fall that is not between 0 and 1, or a beta that gives no finite result.
+pub fn lrmes_of_beta(beta: f64, fall: f64) -> Result<f64, Error> {
+    let between = "a fraction between 0 and 1, such as 0.4";
+    require("the market's fall", fall, fall > 0.0 && fall < 1.0, between)?;
+    let lrmes = (beta * (-fall).ln_1p()).exp_m1();
+    require("beta", beta, lrmes.is_finite(), "of ordinary size")?;
+    Ok(lrmes)
+}
+
 /// The systemic expected shortfall (SES): (k (L + W)/W − 1 − Π LRMES + Δ) W.
 ///
 /// The form is that of Banulescu-Radu, Hurlin, Leymarie and Scaillet (2020, section 4.1), who give

@@ -14,7 +14,7 @@ pub use analytical::{
     Analytical, AnalyticalCovar, CorrelationSensitivity, Interval, correlation_sensitivity,
     portfolio_returns,
 };
-pub use capital::{BalanceSheet, CapitalRatio, Ses, SystemShortfall, srisk};
+pub use capital::{BalanceSheet, CapitalRatio, Ses, SystemShortfall, lrmes_of_beta, srisk};
 pub use empirical::Empirical;
 pub use error::Error;
 pub use gradient::{

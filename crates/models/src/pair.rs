@@ -95,6 +95,11 @@ impl PairForecast {
         self.correlation
     }
 
+    /// The firm's conditional beta: the correlation times its volatility over the market's.
+    pub const fn beta(&self) -> f64 {
+        self.correlation * self.firm.volatility() / self.market.volatility()
+    }
+
     /// The normal or t law that ties the two together. Unless the pair is skewed it is also the law
     /// of each standardised return.
     pub const fn innovation(&self) -> &Innovation {

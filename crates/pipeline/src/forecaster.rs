@@ -1,6 +1,7 @@
 //! Out-of-sample forecasts, one day ahead.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use sysrisk_models::{
@@ -8,9 +9,13 @@ use sysrisk_models::{
     PairForecast,
 };
 
+use crate::adaptive::Working;
+use crate::chain::{MarketFits, WithMarket};
 use crate::refits::{cut, names, refit};
 use crate::stale::Audit;
-use crate::{Band, Error, Estimation, FitCounts, ForecastTable, Levels, Progress, Refits};
+use crate::{
+    Band, Block, Column, Error, Estimation, FitCounts, ForecastTable, Levels, Progress, Refits,
+};
 
 /// Stands for the next day's return, on which no measure depends.
 const UNKNOWN: Series<'static> = Series::new("", &[0.0]);
@@ -74,6 +79,8 @@ pub struct Run<F> {
     pub forecasts: Vec<F>,
     /// The law of the day after the last, under the last fit.
     pub next_day: F,
+    /// That day's measures.
+    pub next_measures: Vec<(Column, f64)>,
     /// Each day's measures and returns.
     pub table: ForecastTable,
     /// How the fits went.
@@ -101,6 +108,9 @@ pub struct Forecaster {
     pub(crate) levels: Levels,
     pub(crate) band: Band,
     pub(crate) progress: Progress,
+    pub(crate) adapt: bool,
+    refit_next_day: bool,
+    market: Option<Arc<MarketFits>>,
 }
 
 impl Forecaster {
@@ -113,6 +123,9 @@ impl Forecaster {
             levels: Levels::default(),
             band: Band::default(),
             progress: Progress::default(),
+            adapt: false,
+            refit_next_day: false,
+            market: None,
         }
     }
 
@@ -151,6 +164,47 @@ impl Forecaster {
         self
     }
 
+    /// Moves the level at which each day is forecast, so that the hits keep to the nominal one.
+    ///
+    /// After each day the working level of the VaR at α moves by 0.1α(α − hit), and that of a band's
+    /// edge at p by 0.005(p − hit). Every measure is evaluated at the working levels, and the PIT of
+    /// the market or the series is stretched so that the working α becomes α. The hit count then
+    /// passes by construction, so it says nothing about the model, and there are no robust tests.
+    #[must_use]
+    pub fn adapt(mut self, adapt: bool) -> Self {
+        self.adapt = adapt;
+        self
+    }
+
+    /// Whether the levels [`adapt`](Self::adapt).
+    pub fn adapts(&self) -> bool {
+        self.adapt
+    }
+
+    /// Makes a last fit for the day after the run, if the schedule has one on that day. That day's
+    /// forecast is then the one that a longer run would make. The fit's block has no days, and the
+    /// fit is not counted.
+    #[must_use]
+    pub fn refit_next_day(mut self, refit: bool) -> Self {
+        self.refit_next_day = refit;
+        self
+    }
+
+    /// Fits the margin of `market` for `days` now, once for all the firms that follow. Call it last.
+    ///
+    /// It saves time and changes no result. A firm on another calendar fits the market itself.
+    ///
+    /// # Errors
+    /// `days` is empty, reaches beyond the returns or leaves too few for the window, or a return is
+    /// not finite.
+    pub fn share_market(mut self, market: Series<'_>, days: Range<usize>) -> Result<Self, Error> {
+        let model = self.multivariate().first_step();
+        let blocks = self.schedule(&[market], days, model.least_days())?;
+        let fits = MarketFits::new(model, market.returns, &blocks, || self.progress.advance(0));
+        self.market = fits.map(Arc::new);
+        Ok(self)
+    }
+
     /// Forecasts VaR, ES and EVaR of one series on `days`.
     ///
     /// # Errors
@@ -167,10 +221,16 @@ impl Forecaster {
             forecasts.push(process.next_day());
         }
         let next_day = forecasts.remove(days.len());
-        let table = ForecastTable::of_series(series.on(&days), &forecasts, self.levels.market)?;
-        let next = ForecastTable::of_series(UNKNOWN, &[next_day], self.levels.market)?;
+        let working = self.working(forecasts.iter().copied(), series.on(&days));
+        let tabulate = |series, forecasts: &[Forecast], first: usize| {
+            let working = working.as_ref().map(|working| &working[first..]);
+            ForecastTable::of_series_at(series, forecasts, self.levels.market, working)
+        };
+        let table = tabulate(series.on(&days), &forecasts, 0)?;
+        let next_measures = measures(&tabulate(UNKNOWN, &[next_day], days.len())?);
         Ok(Run {
-            unusable: self.unusable(&[series], &days, &table, &next)?,
+            unusable: self.unusable(&[series], &days, &table, &next_measures)?,
+            next_measures,
             days,
             forecasts,
             next_day,
@@ -182,7 +242,7 @@ impl Forecaster {
     /// Forecasts the systemic measures of one firm on `days`, from a model of it and the market.
     ///
     /// # Errors
-    /// As [`series`](Self::series), or the law is skew-t.
+    /// As [`series`](Self::series).
     pub fn pair(
         &self,
         market: Series<'_>,
@@ -214,7 +274,8 @@ impl Forecaster {
         };
         let named = |error| Error::of_model(&names(&series), error);
         let mut observed = vec![0.0; series.len()];
-        for (block, mut process) in blocks {
+        let last = blocks.len() - 1;
+        for (number, (block, mut process)) in blocks.into_iter().enumerate() {
             let returns = cut(&series, &block.days);
             for day in 0..block.days.len() {
                 record(&mut paths, &process).map_err(named)?;
@@ -224,19 +285,23 @@ impl Forecaster {
                     .for_each(|(slot, series)| *slot = series[day]);
                 process.update(&observed).map_err(named)?;
             }
-            if block.days.end == days.end {
+            if number == last {
                 record(&mut paths, &process).map_err(named)?;
             }
         }
         let run = |(mut forecasts, firm): (Vec<PairForecast>, &Series<'_>)| {
             let next_day = forecasts.remove(days.len());
-            let tabulate = |market, firm, forecasts| {
-                ForecastTable::of_pair(market, firm, forecasts, self.levels, self.band)
+            let working =
+                self.working(forecasts.iter().map(PairForecast::market), market.on(&days));
+            let tabulate = |series, forecasts: &[PairForecast], first: usize| {
+                let working = working.as_ref().map(|working| &working[first..]);
+                ForecastTable::of_pair_at(series, forecasts, self.nominal(), working)
             };
-            let table = tabulate(market.on(&days), firm.on(&days), &forecasts)?;
-            let next = tabulate(UNKNOWN, UNKNOWN, std::slice::from_ref(&next_day))?;
+            let table = tabulate([market.on(&days), firm.on(&days)], &forecasts, 0)?;
+            let next_measures = measures(&tabulate([UNKNOWN; 2], &[next_day], days.len())?);
             Ok(Run {
-                unusable: self.unusable(&[market, *firm], &days, &table, &next)?,
+                unusable: self.unusable(&[market, *firm], &days, &table, &next_measures)?,
+                next_measures,
                 days: days.clone(),
                 forecasts,
                 next_day,
@@ -257,13 +322,8 @@ impl Forecaster {
         series: Series<'_>,
         days: Range<usize>,
     ) -> Result<Refits<GarchProcess>, Error> {
-        refit(
-            &self.model,
-            &[series],
-            days,
-            self.estimation,
-            &self.progress,
-        )
+        let blocks = self.schedule(&[series], days, self.model.least_days())?;
+        refit(&self.model, &[series], blocks, &self.progress)
     }
 
     /// Only the fits behind [`joint`](Self::joint), to all of `series`.
@@ -275,32 +335,77 @@ impl Forecaster {
         series: &[Series<'_>],
         days: Range<usize>,
     ) -> Result<Refits<MultivariateProcess>, Error> {
+        let model = self.multivariate();
+        let blocks = self.schedule(series, days, model.least_days())?;
+        let shared = (self.market.as_ref().zip(series.first()))
+            .and_then(|(fits, market)| fits.of(model.first_step(), market.returns, &blocks));
         refit(
-            &self.multivariate(),
+            &WithMarket { model, shared },
             series,
-            days,
-            self.estimation,
+            blocks,
             &self.progress,
         )
     }
 
-    /// The stretches that stale prices have spoilt, from the tables of `days` and of the `next` day.
+    /// The blocks of `days`, for a model of `series` that needs so many days in a window.
+    pub(crate) fn schedule(
+        &self,
+        series: &[Series<'_>],
+        days: Range<usize>,
+        least_days: usize,
+    ) -> Result<Vec<Block>, Error> {
+        if self.estimation.window < least_days {
+            return Err(Error::Setting {
+                name: "the window",
+                requirement: format!("at least {least_days} days for this model"),
+            });
+        }
+        series.iter().try_for_each(|series| series.check(&days))?;
+        self.blocks(days)
+    }
+
+    /// The blocks of `days`, and an empty one if the next day has a fit of its own.
+    pub(crate) fn blocks(&self, days: Range<usize>) -> Result<Vec<Block>, Error> {
+        let end = days.end.saturating_add(usize::from(self.refit_next_day));
+        let mut blocks = self.estimation.blocks(days.start..end)?;
+        if let Some(last) = blocks.last_mut() {
+            last.days.end = days.end;
+        }
+        Ok(blocks)
+    }
+
+    fn nominal(&self) -> Working {
+        Working {
+            levels: self.levels,
+            band: self.band,
+        }
+    }
+
+    /// The levels of each day of `series` and of the next, if they adapt to its `forecasts`.
+    fn working(
+        &self,
+        forecasts: impl Iterator<Item = Forecast>,
+        series: Series<'_>,
+    ) -> Option<Vec<Working>> {
+        let pits = forecasts
+            .zip(series.returns)
+            .map(|(law, &realised)| law.cdf(realised));
+        self.adapt.then(|| self.nominal().path(pits))
+    }
+
+    /// The stretches that stale prices have spoilt, from the table of `days` and the `next_day`.
     fn unusable(
         &self,
         series: &[Series<'_>],
         days: &Range<usize>,
         table: &ForecastTable,
-        next: &ForecastTable,
+        next_day: &[(Column, f64)],
     ) -> Result<Vec<Range<usize>>, Error> {
-        let next_day: Vec<_> = next
-            .columns()
-            .map(|(column, row)| (column, row[0]))
-            .collect();
         let audit = Audit {
             series,
             blocks: &self.estimation.blocks(days.clone())?,
             table,
-            next_day: &next_day,
+            next_day,
             fitted: true,
         };
         Ok(audit.unusable())
@@ -309,4 +414,10 @@ impl Forecaster {
     pub(crate) fn multivariate(&self) -> Multivariate {
         Multivariate::new(self.model, self.correlation)
     }
+}
+
+/// The measures in a table of one day.
+fn measures(day: &ForecastTable) -> Vec<(Column, f64)> {
+    let measures = day.columns().filter(|(column, _)| column.is_measure());
+    measures.map(|(column, row)| (column, row[0])).collect()
 }

@@ -24,6 +24,18 @@ impl Forecaster {
         firm: Series<'_>,
         simulation: &LongRun,
     ) -> Result<LongRunForecast, Error> {
+        Ok(simulation.run(&self.latest_pair(market, firm)?, Pair::FIRST)?)
+    }
+
+    /// The fit behind [`long_run`](Self::long_run): the pair's process after its last return.
+    ///
+    /// # Errors
+    /// The series differ in length, or the fit fails or does not converge.
+    pub fn latest_pair(
+        &self,
+        market: Series<'_>,
+        firm: Series<'_>,
+    ) -> Result<MultivariateProcess, Error> {
         let series = [market, firm];
         let skipped = match self.estimation.scheme {
             Scheme::Rolling => market.returns.len().saturating_sub(self.estimation.window),
@@ -39,7 +51,7 @@ impl Forecaster {
                 name: names(&series).join(", "),
             });
         }
-        Ok(simulation.run(&fit.process(), Pair::FIRST)?)
+        Ok(fit.process())
     }
 }
 
@@ -132,6 +144,13 @@ impl HorizonBacktest {
             .paths(self.paths)
             .crisis(Crisis::Quantile(level));
         simulation.check()?;
+        if forecaster.adapt {
+            let requirement = "fixed for a test over several days, not adaptive".to_owned();
+            return Err(Error::Setting {
+                name: "the levels",
+                requirement,
+            });
+        }
         for (name, value) in [("the step", step), ("the horizon", horizon)] {
             if !(1..=days.len()).contains(&value) {
                 let requirement = format!("from 1 to the {} days that are forecast", days.len());

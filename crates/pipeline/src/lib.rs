@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod adaptive;
 mod bootstrap;
+mod chain;
 mod challenger;
 mod column;
 mod comparison;

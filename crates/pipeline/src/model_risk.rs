@@ -220,6 +220,12 @@ impl Forecaster {
         series: &[Series<'_>],
         days: &Range<usize>,
     ) -> Result<(Range<usize>, Range<usize>), Error> {
+        if self.adapt {
+            return Err(Error::Setting {
+                name: "the levels",
+                requirement: "fixed for a robust test, not adaptive".to_owned(),
+            });
+        }
         series.iter().try_for_each(|series| series.check(days))?;
         let first = self.estimation.blocks(days.clone())?[0].window.start;
         let end = match self.estimation.scheme {

@@ -3,16 +3,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use sysrisk_models::{
-    Error as ModelError, Garch, GarchFit, GarchProcess, Multivariate, MultivariateFit,
-    MultivariateProcess, Pair,
-};
 
-use crate::{Block, Error, Estimation, Progress, Series};
-
-/// Each fit starts from the one before it in a chain of this many. Chains run in parallel, and
-/// their length is fixed so that results do not depend on the number of threads.
-pub(crate) const CHAIN: usize = 64;
+use crate::chain::{Attempt, CHAIN, Model};
+use crate::{Block, Error, Progress, Series};
 
 /// How the fits of a run went.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -37,63 +30,6 @@ pub struct Refits<P> {
     pub counts: FitCounts,
 }
 
-/// What a run needs from a model of one series or of several.
-pub(crate) trait Model: Sync {
-    type Fit;
-    type Process: Clone + Send;
-
-    fn least_days(&self) -> usize;
-    fn fit(&self, window: &[&[f64]], earlier: Option<&Self::Fit>) -> Result<Self::Fit, ModelError>;
-    /// The process after the window, if the fit converged.
-    fn process(fit: &Self::Fit) -> Option<Self::Process>;
-    fn advance(process: &mut Self::Process, days: &[&[f64]]) -> Result<(), ModelError>;
-}
-
-impl Model for Garch {
-    type Fit = GarchFit;
-    type Process = GarchProcess;
-
-    fn least_days(&self) -> usize {
-        self.least_days()
-    }
-
-    fn fit(&self, window: &[&[f64]], earlier: Option<&GarchFit>) -> Result<GarchFit, ModelError> {
-        earlier.map_or_else(
-            || self.fit(window[0]),
-            |earlier| self.refit(window[0], earlier),
-        )
-    }
-
-    fn process(fit: &GarchFit) -> Option<GarchProcess> {
-        fit.converged().then(|| fit.process())
-    }
-
-    fn advance(process: &mut GarchProcess, days: &[&[f64]]) -> Result<(), ModelError> {
-        process.filter(days[0]).map(drop)
-    }
-}
-
-impl Model for Multivariate {
-    type Fit = MultivariateFit;
-    type Process = MultivariateProcess;
-
-    fn least_days(&self) -> usize {
-        self.least_days()
-    }
-
-    fn fit(&self, window: &[&[f64]], earlier: Option<&Self::Fit>) -> Result<Self::Fit, ModelError> {
-        earlier.map_or_else(|| self.fit(window), |earlier| self.refit(window, earlier))
-    }
-
-    fn process(fit: &MultivariateFit) -> Option<MultivariateProcess> {
-        fit.converged().then(|| fit.process())
-    }
-
-    fn advance(process: &mut MultivariateProcess, days: &[&[f64]]) -> Result<(), ModelError> {
-        process.filter(days, Pair::FIRST).map(drop)
-    }
-}
-
 /// The returns of each series on some days.
 pub(crate) fn cut<'a>(series: &[Series<'a>], days: &Range<usize>) -> Vec<&'a [f64]> {
     series
@@ -106,49 +42,42 @@ pub(crate) fn names<'a>(series: &[Series<'a>]) -> Vec<&'a str> {
     series.iter().map(|series| series.name).collect()
 }
 
+/// Fits `model` to the window of each of the `blocks`, which lie within `series`.
 pub(crate) fn refit<M: Model>(
     model: &M,
     series: &[Series<'_>],
-    days: Range<usize>,
-    estimation: Estimation,
+    blocks: Vec<Block>,
     progress: &Progress,
 ) -> Result<Refits<M::Process>, Error> {
-    if estimation.window < model.least_days() {
-        let requirement = format!("at least {} days for this model", model.least_days());
-        return Err(Error::Setting {
-            name: "the window",
-            requirement,
-        });
-    }
-    series.iter().try_for_each(|series| series.check(&days))?;
-    let blocks = estimation.blocks(days)?;
-    let fit_chain = |chain: &[Block]| -> Vec<Result<Option<M::Process>, ModelError>> {
-        let mut earlier = None;
-        let fit_block = |block: &Block| {
-            let fit = model.fit(&cut(series, &block.window), earlier.as_ref());
+    let fit_chain = |(number, blocks): (usize, &[Block])| {
+        let mut chain = M::Chain::default();
+        let fit_block = |(block, index): (&Block, usize)| {
+            let attempt = model.fit_next(&mut chain, index, &cut(series, &block.window));
             progress.advance(block.days.len());
-            let fit = fit?;
-            let process = M::process(&fit);
-            if process.is_some() {
-                earlier = Some(fit);
-            }
-            Ok(process)
+            attempt
         };
-        chain.iter().map(fit_block).collect()
+        blocks
+            .iter()
+            .zip(number * CHAIN..)
+            .map(fit_block)
+            .collect::<Vec<_>>()
     };
-    let outcomes: Vec<_> = blocks.par_chunks(CHAIN).flat_map_iter(fit_chain).collect();
+    let attempts: Vec<_> = blocks
+        .par_chunks(CHAIN)
+        .enumerate()
+        .flat_map_iter(fit_chain)
+        .collect();
 
     let named = |error| Error::of_model(&names(series), error);
-    let counts = FitCounts {
-        fits: blocks.len(),
-        ..FitCounts::default()
-    };
     let mut refits = Refits {
         blocks: Vec::with_capacity(blocks.len()),
-        counts,
+        counts: FitCounts::default(),
     };
-    for (block, outcome) in blocks.into_iter().zip(outcomes) {
-        let process = match (outcome, refits.blocks.last()) {
+    for (block, Attempt { process, market }) in blocks.into_iter().zip(attempts) {
+        // A fit for the day after the last belongs to no day of the run.
+        let counted = usize::from(!block.days.is_empty());
+        refits.counts.fits += counted;
+        let process = match (process, refits.blocks.last()) {
             (Ok(Some(process)), _) => process,
             (Ok(None), None) => {
                 return Err(Error::NotConverged {
@@ -157,11 +86,10 @@ pub(crate) fn refit<M: Model>(
             }
             (Err(error), None) => return Err(named(error)),
             (_, Some((last, process))) => {
-                let mut process = M::Process::clone(process);
-                M::advance(&mut process, &cut(series, &last.days)).map_err(named)?;
-                refits.counts.failed += 1;
+                refits.counts.failed += counted;
                 refits.counts.stale_days += block.days.len();
-                process
+                M::carry(M::Process::clone(process), &cut(series, &last.days), market)
+                    .map_err(named)?
             }
         };
         refits.blocks.push((block, process));

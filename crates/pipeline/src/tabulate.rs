@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use sysrisk_measures::{SystemicSeries, expected_shortfall, expectile_var, value_at_risk};
 use sysrisk_models::{Forecast, Moments, PairForecast};
 
+use crate::adaptive::Working;
 use crate::{Band, Column, Error, ForecastTable, Level, Levels, Series};
 
 /// Days that one thread tabulates at a time.
@@ -19,21 +20,39 @@ impl ForecastTable {
         forecasts: &[Forecast],
         level: Level,
     ) -> Result<Self, Error> {
+        Self::of_series_at(series, forecasts, level, None)
+    }
+
+    /// The same at each day's `working` levels, if there are any.
+    pub(crate) fn of_series_at(
+        series: Series<'_>,
+        forecasts: &[Forecast],
+        level: Level,
+        working: Option<&[Working]>,
+    ) -> Result<Self, Error> {
         let table = Self::new(series.name, Levels::both(level))
             .with(Column::Return, series.returns.to_vec())?;
         let columns = [Column::Var, Column::Es, Column::Evar, Column::Pit];
         fill(table, columns, forecasts, || {
             let mut last = None;
             move |day, forecast: &Forecast| {
-                let law = *forecast.innovation();
-                // The standardised measures only change with the law's shape.
+                let working = working.map(|working| working[day]);
+                let at = working.map_or(level, |working| working.levels.market);
+                let law = (*forecast.innovation(), at);
+                // The standardised measures only change with the law's shape and the level.
                 let unit = match last {
                     Some((same, unit)) if same == law => unit,
-                    _ => unit_measures(forecast, level),
+                    _ => unit_measures(forecast, at),
                 };
                 last = Some((law, unit));
                 let [var, es, evar] = unit.map(|value| forecast.moments().rescale(value));
-                [var, es, evar, forecast.cdf(series.returns[day])]
+                let pit = forecast.cdf(series.returns[day]);
+                [
+                    var,
+                    es,
+                    evar,
+                    working.map_or(pit, |working| working.nominal_pit(pit, level)),
+                ]
             }
         })
     }
@@ -48,6 +67,16 @@ impl ForecastTable {
         forecasts: &[PairForecast],
         levels: Levels,
         band: Band,
+    ) -> Result<Self, Error> {
+        Self::of_pair_at([market, firm], forecasts, Working { levels, band }, None)
+    }
+
+    /// The same at each day's `working` levels, if there are any.
+    pub(crate) fn of_pair_at(
+        [market, firm]: [Series<'_>; 2],
+        forecasts: &[PairForecast],
+        Working { levels, band }: Working,
+        working: Option<&[Working]>,
     ) -> Result<Self, Error> {
         let table = Self::new(firm.name, levels)
             .with_band(band)
@@ -73,14 +102,24 @@ impl ForecastTable {
         fill(table, columns, forecasts, || {
             let mut series = SystemicSeries::new(levels).band(band);
             move |day, pair: &PairForecast| {
-                let measures = series.measures(pair);
+                let (pit, realised) = (pair.market().cdf(market.returns[day]), firm.returns[day]);
+                let (pit, (measures, tail_pit)) = match working.map(|working| working[day]) {
+                    None => (
+                        pit,
+                        (series.measures(pair), series.tail_pit(pair, realised)),
+                    ),
+                    Some(working) => (
+                        working.nominal_pit(pit, levels.market),
+                        series.measures_at(pair, realised, working.levels, working.band),
+                    ),
+                };
                 [
                     measures.market_var,
-                    pair.market().cdf(market.returns[day]),
+                    pit,
                     measures.mes,
                     measures.covar,
                     measures.coes,
-                    series.tail_pit(pair, firm.returns[day]),
+                    tail_pit,
                     measures.band_lower,
                     measures.band_upper,
                     measures.band_covar,

@@ -167,8 +167,8 @@ impl Multivariate {
         margins
     }
 
-    /// Whether each series keeps a law of its own.
-    const fn is_skewed(&self) -> bool {
+    /// Whether each series keeps a law of its own, as under the skew-t.
+    pub const fn is_skewed(&self) -> bool {
         self.margins.law.margin_of().is_none()
     }
 

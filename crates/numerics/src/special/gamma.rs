@@ -10,18 +10,11 @@ pub fn ln_gamma(x: f64) -> f64 {
 }
 
 /// The digamma function ψ(x) = d ln Γ(x)/dx, for x > 0.
-pub fn digamma(mut x: f64) -> f64 {
+pub fn digamma(x: f64) -> f64 {
     if x <= 0.0 {
         return f64::NAN;
     }
-    let mut shift = 0.0;
-    while x < ASYMPTOTIC {
-        shift += 1.0 / x;
-        x += 1.0;
-    }
-    let r = 1.0 / (x * x);
-    let series = 1.0 / 12.0 - r * (1.0 / 120.0 - r * (1.0 / 252.0 - r * (1.0 / 240.0 - r / 132.0)));
-    x.ln() - 0.5 / x - r * series - shift
+    statrs::function::gamma::digamma(x)
 }
 
 /// The trigamma function ψ′(x), for x > 0.

@@ -5,7 +5,8 @@ use sysrisk_measures::{Empirical, expected_shortfall, expectile_var, pit, value_
 use sysrisk_models::{Error as ModelError, Garch, GarchFit, GarchProcess, Moments};
 
 use super::Job;
-use crate::refits::{Model, refit};
+use crate::chain::{Attempt, Model};
+use crate::refits::refit;
 use crate::{Block, Column, Error, FitCounts, ForecastTable, Series};
 
 const OF_SERIES: [Column; 4] = [Column::Var, Column::Es, Column::Evar, Column::Pit];
@@ -51,12 +52,11 @@ pub(super) fn filtered(job: &Job<'_>) -> Result<(ForecastTable, FitCounts), Erro
         .map(|(name, returns)| Series::new(name, returns))
         .collect();
     let (settings, days) = (job.forecaster, job.days.start..job.days.end - 1);
-    let margins = Margins(settings.model);
+    let blocks = settings.schedule(&series, days, settings.model.least_days())?;
     let refits = refit(
-        &margins,
+        &Margins(settings.model),
         &series,
-        days,
-        settings.estimation,
+        blocks,
         &settings.progress,
     )?;
     let table = tabulate(job, |index, series| {
@@ -186,37 +186,51 @@ struct Filters {
 }
 
 impl Model for Margins {
-    type Fit = Vec<GarchFit>;
+    /// The last fits that all converged.
+    type Chain = Vec<GarchFit>;
     type Process = Vec<Filters>;
 
-    fn least_days(&self) -> usize {
-        self.0.least_days()
-    }
-
-    fn fit(&self, window: &[&[f64]], earlier: Option<&Self::Fit>) -> Result<Self::Fit, ModelError> {
-        let fit = |index: usize| {
-            Model::fit(&self.0, &window[index..], earlier.map(|fits| &fits[index])).map_err(
-                |cause| {
-                    let cause = Box::new(cause);
-                    ModelError::Series { index, cause }
-                },
-            )
-        };
-        (0..window.len()).map(fit).collect()
-    }
-
-    fn process(fits: &Self::Fit) -> Option<Self::Process> {
-        let filters = |fit: &GarchFit| {
-            Garch::process(fit).map(|of_block| Filters {
-                of_window: fit.process_at_start(),
-                of_block,
+    fn fit_next(
+        &self,
+        chain: &mut Vec<GarchFit>,
+        _: usize,
+        window: &[&[f64]],
+    ) -> Attempt<Vec<Filters>> {
+        let fit = |(index, returns): (usize, &&[f64])| {
+            let fit = match chain.get(index) {
+                Some(earlier) => self.0.refit(returns, earlier),
+                None => self.0.fit(returns),
+            };
+            fit.map_err(|cause| ModelError::Series {
+                index,
+                cause: Box::new(cause),
             })
         };
-        fits.iter().map(filters).collect()
+        let fits: Result<Vec<GarchFit>, _> = window.iter().enumerate().map(fit).collect();
+        let filters = |fit: &GarchFit| Filters {
+            of_window: fit.process_at_start(),
+            of_block: fit.process(),
+        };
+        let process = fits.map(|fits| {
+            fits.iter().all(GarchFit::converged).then(|| {
+                *chain = fits;
+                chain.iter().map(filters).collect()
+            })
+        });
+        Attempt {
+            process,
+            market: None,
+        }
     }
 
-    fn advance(filters: &mut Self::Process, days: &[&[f64]]) -> Result<(), ModelError> {
-        (filters.iter_mut().zip(days))
-            .try_for_each(|(filters, days)| Garch::advance(&mut filters.of_block, &[days]))
+    fn carry(
+        mut filters: Vec<Filters>,
+        days: &[&[f64]],
+        _: Option<GarchProcess>,
+    ) -> Result<Vec<Filters>, ModelError> {
+        for (filters, days) in filters.iter_mut().zip(days) {
+            filters.of_block.filter(days)?;
+        }
+        Ok(filters)
     }
 }

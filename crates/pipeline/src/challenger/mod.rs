@@ -165,7 +165,11 @@ impl<'a> Challenger<'a> {
         (series.iter().chain(self.state_variables)).try_for_each(|series| series.check(&days))?;
         let job = Job::new(series, days.clone(), forecaster)?;
         let unfitted = FitCounts {
-            fits: job.blocks.len(),
+            fits: (job
+                .blocks
+                .iter()
+                .filter(|block| block.days.start < days.end))
+            .count(),
             ..FitCounts::default()
         };
         let (table, counts) = match self.method {
@@ -204,6 +208,11 @@ impl<'a> Challenger<'a> {
                 "the method",
                 "quantile regression to use state variables".to_owned(),
             )
+        } else if forecaster.adapt {
+            (
+                "the levels",
+                "fixed for a challenger, not adaptive".to_owned(),
+            )
         } else if forecaster.estimation.window < least_days {
             (
                 "the window",
@@ -233,7 +242,7 @@ impl<'a> Job<'a> {
         days: Range<usize>,
         forecaster: &'a Forecaster,
     ) -> Result<Self, Error> {
-        let mut blocks = forecaster.estimation.blocks(days.clone())?;
+        let mut blocks = forecaster.blocks(days.clone())?;
         if let Some(last) = blocks.last_mut() {
             last.days.end += 1;
         }

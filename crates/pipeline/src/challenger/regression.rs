@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Job, simplex};
-use crate::refits::CHAIN;
+use crate::chain::CHAIN;
 use crate::{Block, Column, Error, ForecastTable, Series};
 
 const OF_PAIR: [Column; 6] = [

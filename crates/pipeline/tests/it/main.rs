@@ -1,5 +1,6 @@
 //! Integration tests of the pipeline.
 
+mod adaptive;
 mod bootstrap;
 mod challenger;
 mod comparison;
@@ -8,6 +9,7 @@ mod guards;
 mod horizon;
 mod model_risk;
 mod panel;
+mod sharing;
 mod stale;
 mod suite;
 mod support;
