@@ -4,7 +4,7 @@ use anyhow::Result;
 use sysrisk_jobs::io::Date;
 use sysrisk_jobs::pipeline::Level;
 use sysrisk_jobs::pipeline::measures::{CapitalRatio, Unit};
-use sysrisk_jobs::srisk::AccountData;
+use sysrisk_jobs::srisk::{AccountData, Method};
 use sysrisk_jobs::{Srisk, parse_day};
 
 use crate::console::Console;
@@ -18,6 +18,8 @@ const UNITS: [(&str, Unit); 3] = [
     ("basis-points", Unit::BasisPoints),
 ];
 
+const METHODS: [(&str, Method); 2] = [("simulation", Method::Simulation), ("beta", Method::Beta)];
+
 /// Rank firms by SRISK, their expected capital shortfall in a crisis
 #[derive(Debug, clap::Args)]
 #[command(
@@ -26,6 +28,7 @@ const UNITS: [(&str, Unit); 3] = [
 Examples:
   sysrisk srisk prices.csv --market SP500 --market-caps caps.csv --liabilities debt.csv --date 2008-09-12
   sysrisk srisk prices.csv --market SP500 --market-caps caps.csv --liabilities debt.csv --monthly -o srisk.csv
+  sysrisk srisk prices.csv --market SP500 --market-caps caps.csv --liabilities debt.csv --method beta
 
 Each firm's model is fitted afresh at each date, on the returns up to and including it."
 )]
@@ -61,6 +64,9 @@ pub(crate) struct Args {
     monthly: bool,
     #[command(flatten)]
     period: PeriodArgs,
+    /// How the loss in a crisis is found; beta takes (1 - fall)^beta - 1, as published figures do
+    #[arg(long, value_name = "KIND", default_value = "simulation", value_parser = choice(METHODS))]
+    method: Method,
     /// Days that the crisis lasts
     #[arg(long, value_name = "DAYS", default_value_t = 22)]
     horizon: usize,
@@ -70,7 +76,7 @@ pub(crate) struct Args {
     /// A crisis is the market below its quantile at this level [default: 0.05]
     #[arg(long, value_name = "P", value_parser = values::level)]
     level: Option<Level>,
-    /// A crisis is a fall of the market by this fraction, such as 0.1
+    /// A crisis is a fall of the market by this fraction, such as 0.1 [default under --method beta: 0.4]
     #[arg(long, value_name = "FRACTION", conflicts_with = "level")]
     fall: Option<f64>,
     /// The share of its assets that a firm must hold as equity
@@ -115,6 +121,7 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     job.date = args.date;
     job.monthly = args.monthly;
     job.period = args.period.into();
+    job.method = args.method;
     job.horizon = args.horizon;
     job.paths = args.paths;
     job.level = args.level;

@@ -7,12 +7,12 @@ mod settings;
 use anyhow::{Context as _, Result, bail};
 use rayon::prelude::*;
 use sysrisk_io::{Date, Panel, Returns};
-use sysrisk_pipeline::Forecaster;
-use sysrisk_pipeline::measures::{LongRun, Ses, Unit, srisk};
+use sysrisk_pipeline::measures::{LongRun, Pair, Ses, Unit, lrmes_of_beta, srisk};
+use sysrisk_pipeline::{Forecaster, Series};
 
 use self::accounts::Accounts;
 pub use self::output::{Row, Shortfalls, Total};
-pub use self::settings::{AccountData, Srisk};
+pub use self::settings::{AccountData, Method, Srisk};
 use crate::context::Context;
 use crate::control::Control;
 use crate::dated::series;
@@ -141,9 +141,11 @@ impl Srisk {
             (Some(unit), false) => unit,
             (None, false) => {
                 let unit = Unit::of_daily_returns(&market.columns()[0]);
-                context.note(format!(
-                    "the returns are taken as log returns in {unit}; if they are not, give {UNIT}"
-                ));
+                if self.method == Method::Simulation {
+                    context.note(format!(
+                        "the returns are taken as log returns in {unit}; if they are not, give {UNIT}"
+                    ));
+                }
                 unit
             }
         })
@@ -182,7 +184,42 @@ struct Shared<'a> {
     simulation: LongRun,
 }
 
+/// A firm's return in the crisis, with what a [`Row`] says about it.
+#[derive(Default)]
+struct Loss {
+    lrmes: f64,
+    std_error: f64,
+    beta: Option<f64>,
+    market_threshold: f64,
+    capped_paths: usize,
+    explosive: bool,
+}
+
 impl Shared<'_> {
+    fn loss(&self, market: Series<'_>, firm: Series<'_>) -> Result<Loss> {
+        if let Some(fall) = self.job.beta_fall() {
+            let next_day = self
+                .forecaster
+                .latest_pair(market, firm)?
+                .next_pair(Pair::FIRST)?;
+            return Ok(Loss {
+                lrmes: lrmes_of_beta(next_day.beta(), fall)?,
+                beta: Some(next_day.beta()),
+                market_threshold: -fall,
+                ..Loss::default()
+            });
+        }
+        let forecast = self.forecaster.long_run(market, firm, &self.simulation)?;
+        Ok(Loss {
+            lrmes: forecast.lrmes(),
+            std_error: forecast.std_error(),
+            beta: None,
+            market_threshold: forecast.market_threshold(),
+            capped_paths: forecast.capped_paths(),
+            explosive: forecast.capped_paths() * EXPLOSIVE > forecast.crisis_paths(),
+        })
+    }
+
     /// The firm of `returns` at `date`, or why it has no SRISK then.
     fn row(&self, returns: &Returns, date: Date) -> Result<Row> {
         let (firm, dates) = (&returns.names()[1], returns.dates().unwrap_or_default());
@@ -204,24 +241,24 @@ impl Shared<'_> {
             series.returns = &series.returns[..history];
             series
         });
-        let forecast = self
-            .forecaster
-            .long_run(market, own, &self.simulation)
+        let loss = self
+            .loss(market, own)
             .with_context(|| format!("on {date}"))?;
-        let (lrmes, ratio) = (forecast.lrmes(), self.job.capital_ratio);
+        let (lrmes, ratio) = (loss.lrmes, self.job.capital_ratio);
         Ok(Row {
             date,
             firm: firm.clone(),
             lrmes,
-            lrmes_std_error: forecast.std_error(),
+            lrmes_std_error: loss.std_error,
+            beta: loss.beta,
             srisk: srisk(sheet, lrmes, ratio)?,
             share: 0.0,
             ses: Ses::new(ratio).run(sheet, lrmes)?,
             market_cap: sheet.market_cap,
             liabilities: sheet.liabilities,
-            market_threshold: forecast.market_threshold(),
-            capped_paths: forecast.capped_paths(),
-            explosive: forecast.capped_paths() * EXPLOSIVE > forecast.crisis_paths(),
+            market_threshold: loss.market_threshold,
+            capped_paths: loss.capped_paths,
+            explosive: loss.explosive,
             history,
             stale,
         })

@@ -8,7 +8,7 @@ use sysrisk_io::{Date, Table};
 use sysrisk_pipeline::measures::{SystemShortfall, Unit};
 use sysrisk_report::{Chart, Figure, Layer};
 
-use super::settings::Srisk;
+use super::settings::{Method, Srisk};
 use crate::message::Message;
 use crate::outcome::Findings;
 use crate::text::{TextTable, fixed, significant};
@@ -26,8 +26,11 @@ pub struct Row {
     pub firm: String,
     /// Its expected simple return in the crisis.
     pub lrmes: f64,
-    /// The Monte Carlo error of that.
+    /// The Monte Carlo error of that, which is 0 without a simulation.
     pub lrmes_std_error: f64,
+    /// Its conditional beta, if the LRMES comes from that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub beta: Option<f64>,
     /// Its expected capital shortfall; negative for a surplus.
     pub srisk: f64,
     /// Its share of the system's shortfall.
@@ -71,6 +74,8 @@ pub struct Total {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Shortfalls {
+    /// How LRMES was found.
+    pub method: Method,
     /// The days that the crisis lasts.
     pub horizon: usize,
     /// The simulated paths for each firm and date.
@@ -107,9 +112,11 @@ impl Shortfalls {
                 .zip(srisk.shares)
                 .for_each(|(row, share)| row.share = share);
         }
+        let (horizon, paths) = job.horizon_and_paths();
         Ok(Self {
-            horizon: job.horizon,
-            paths: job.path_count(),
+            method: job.method,
+            horizon,
+            paths,
             unit,
             firms,
             totals,
@@ -120,7 +127,7 @@ impl Shortfalls {
 
     fn firm_table(&self) -> Table {
         let rows = || self.firms.iter();
-        Table::new()
+        let table = Table::new()
             .dates("date", rows().map(|row| row.date))
             .texts("firm", rows().map(|row| &row.firm))
             .numbers("lrmes", rows().map(|row| row.lrmes))
@@ -131,7 +138,11 @@ impl Shortfalls {
             .numbers("market_cap", rows().map(|row| row.market_cap))
             .numbers("liabilities", rows().map(|row| row.liabilities))
             .numbers("market_threshold", rows().map(|row| row.market_threshold))
-            .integers("capped_paths", rows().map(|row| row.capped_paths as i64))
+            .integers("capped_paths", rows().map(|row| row.capped_paths as i64));
+        match self.method {
+            Method::Simulation => table,
+            Method::Beta => table.numbers("beta", rows().map(|row| row.beta)),
+        }
     }
 
     fn readable(&self) -> String {
@@ -183,7 +194,11 @@ impl Shortfalls {
             "share",
             "SES",
             "LRMES",
-            "s.e.",
+            if self.method == Method::Beta {
+                "beta"
+            } else {
+                "s.e."
+            },
             "market cap",
             "liabilities",
         ]);
@@ -195,7 +210,8 @@ impl Shortfalls {
                 percent(row.share, 1),
                 amount(row.ses),
                 percent(row.lrmes, 2),
-                percent(row.lrmes_std_error, 2),
+                row.beta
+                    .map_or_else(|| percent(row.lrmes_std_error, 2), |beta| fixed(beta, 3)),
                 amount(row.market_cap),
                 amount(row.liabilities),
             ]);

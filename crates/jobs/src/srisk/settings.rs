@@ -12,7 +12,34 @@ use crate::error::usage;
 use crate::model::{Model, Schedule};
 use crate::period::Period;
 use crate::reading::Reading;
-use crate::setting::{DATE, FALL, FROM, HORIZON, LEVEL, MONTHLY, PATHS, REPORTING_LAG, TO};
+use crate::setting::{DATE, FALL, FROM, HORIZON, LEVEL, METHOD, MONTHLY, PATHS, REPORTING_LAG, TO};
+
+/// The market's fall under [`Method::Beta`], and the trading days in the six months that it takes.
+const USUAL_FALL: f64 = 0.4;
+const HALF_A_YEAR: usize = 126;
+/// The days of a simulated crisis.
+const USUAL_HORIZON: usize = 22;
+
+/// How a firm's loss in a crisis, its LRMES, is found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// By simulating the model over the horizon.
+    #[default]
+    Simulation,
+    /// As (1 − fall)^β − 1, with the model's conditional beta for the next day.
+    Beta,
+}
+
+impl std::str::FromStr for Method {
+    type Err = sysrisk_pipeline::numerics::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let choices = [("simulation", Self::Simulation), ("beta", Self::Beta)];
+        sysrisk_pipeline::numerics::by_name("method", text, choices)
+    }
+}
 
 /// Ranks firms by SRISK, at one date or at every month end.
 ///
@@ -42,13 +69,15 @@ pub struct Srisk {
     pub monthly: bool,
     /// The period of the month ends.
     pub period: Period,
+    /// How LRMES is found; by simulation by default.
+    pub method: Method,
     /// The days that the crisis lasts; 22 by default.
     pub horizon: usize,
     /// Simulated paths for each firm and date; by default 500,000, or 50,000 for month ends.
     pub paths: Option<usize>,
     /// A crisis is the market below its quantile at this level; 0.05 by default.
     pub level: Option<Level>,
-    /// A crisis is a fall of the market by this fraction.
+    /// A crisis is a fall of the market by this fraction; 0.4 by default under [`Method::Beta`].
     pub fall: Option<f64>,
     /// The share of its assets that a firm must hold as equity; 0.08 by default.
     pub capital_ratio: CapitalRatio,
@@ -70,6 +99,7 @@ setters!(Srisk {
     monthly: bool,
     from in period: Date,
     to in period: Date,
+    method: Method,
     horizon: usize,
     paths: usize,
     level: Level,
@@ -107,7 +137,8 @@ impl Srisk {
             date: None,
             monthly: false,
             period: Period::default(),
-            horizon: 22,
+            method: Method::default(),
+            horizon: USUAL_HORIZON,
             paths: None,
             level: None,
             fall: None,
@@ -126,7 +157,6 @@ impl Srisk {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        self.model.check_joint()?;
         self.period.check()?;
         self.schedule.check()?;
         REPORTING_LAG.count(self.reporting_lag, 0, 3650)?;
@@ -138,13 +168,39 @@ impl Srisk {
             (TO, self.period.to.is_some()),
         ];
         DATE.excludes(self.date.is_some(), &of_months)?;
+        let of_simulation = [
+            (HORIZON, self.horizon != USUAL_HORIZON),
+            (PATHS, self.paths.is_some()),
+            (LEVEL, self.level.is_some()),
+        ];
+        if let (Method::Beta, Some((setting, _))) =
+            (self.method, of_simulation.iter().find(|given| given.1))
+        {
+            let beta = METHOD.is("beta");
+            return Err(usage(format!(
+                "{beta} simulates nothing, so it takes no {setting}; its crisis is set by {FALL}"
+            )));
+        }
         FALL.excludes(self.fall.is_some(), &[(LEVEL, self.level.is_some())])?;
         let setting = if self.fall.is_some() { FALL } else { PATHS };
         let checked = self.simulation(Unit::Percent).check();
         checked.map_err(|error| usage(format!("{setting}: {error}")))
     }
 
-    pub(super) fn path_count(&self) -> usize {
+    /// The market's fall, if LRMES comes from beta.
+    pub(super) fn beta_fall(&self) -> Option<f64> {
+        (self.method == Method::Beta).then(|| self.fall.unwrap_or(USUAL_FALL))
+    }
+
+    /// The days of the crisis and the paths simulated, as the result states them.
+    pub(super) fn horizon_and_paths(&self) -> (usize, usize) {
+        match self.method {
+            Method::Simulation => (self.horizon, self.path_count()),
+            Method::Beta => (HALF_A_YEAR, 0),
+        }
+    }
+
+    fn path_count(&self) -> usize {
         self.paths
             .unwrap_or(if self.is_monthly() { 50_000 } else { 500_000 })
     }
@@ -159,6 +215,14 @@ impl Srisk {
     }
 
     pub(super) fn describe(&self) -> String {
+        if let Some(fall) = self.beta_fall() {
+            return format!(
+                "{}. Crisis: the market falls by a fraction of {fall}, and LRMES = (1 − {fall})^beta − 1. \
+                 Capital ratio {}.",
+                self.model.describe(true),
+                self.capital_ratio.get()
+            );
+        }
         let crisis = match self.fall {
             Some(fall) => format!("falls by a fraction of {fall} or more"),
             None => format!(
