@@ -21,11 +21,15 @@ pub(crate) fn choice<T: Clone + Send + Sync + 'static>(
     })
 }
 
-pub(crate) const LAWS: [(&str, Law); 3] = [
-    ("t", Law::StudentT),
-    ("normal", Law::Normal),
-    ("skew-t", Law::SkewT),
-];
+/// Every law of the library, so that a new one needs no line here.
+pub(crate) const LAWS: [(&str, Law); Law::ALL.len()] = {
+    let (mut laws, mut index) = ([("", Law::Normal); Law::ALL.len()], 0);
+    while index < laws.len() {
+        laws[index] = (Law::ALL[index].name(), Law::ALL[index]);
+        index += 1;
+    }
+    laws
+};
 
 pub(crate) const SIGNS: [(&str, Sign); 2] = [("return", Sign::Return), ("loss", Sign::Loss)];
 

@@ -14,7 +14,7 @@ use crate::model::Model;
 use crate::setting::{
     CORRELATION, DECAY, DIST, FROM, JOINT, MEAN, METHOD, STATE_VARIABLES, VOLATILITY, WINDOW, typed,
 };
-use crate::source::Source;
+use crate::source::{ADAPT, Source};
 use crate::task::Task;
 use crate::warning::Concern;
 
@@ -37,6 +37,7 @@ impl Source {
                 Some(Method::QuantileRegression),
             ),
             (self.joint, JOINT, None),
+            (self.adapt, ADAPT, None),
         ] {
             if given && self.method != method {
                 return Err(usage(format!("{setting} needs {}", method_is(method))));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use sysrisk_io::{Date, Day, Returns};
 use sysrisk_pipeline::models::{Forecast, PairForecast};
-use sysrisk_pipeline::{FitCounts, ForecastTable, Forecaster, Series};
+use sysrisk_pipeline::{Column, FitCounts, ForecastTable, Forecaster, Series};
 
 /// A series or a firm with its dated forecasts, whoever made them.
 #[derive(Debug, Clone)]
@@ -24,6 +24,9 @@ pub struct DatedForecasts {
     pub(crate) origin: Option<Origin>,
 }
 
+/// Forecasts that we made, with the measures of the day after their last.
+pub(crate) type WithNextDay = (DatedForecasts, Vec<(Column, f64)>);
+
 #[derive(Debug, Clone)]
 pub(crate) struct Origin {
     pub(crate) forecaster: Forecaster,
@@ -34,6 +37,8 @@ pub(crate) struct Origin {
     /// The places in `returns` of the days that were forecast.
     pub(crate) days: Range<usize>,
     pub(crate) laws: Laws,
+    /// The measures of the day after the last, at that day's levels if they adapt.
+    pub(crate) next_measures: Vec<(Column, f64)>,
 }
 
 /// The law of each forecast day, and last that of the day after them.

@@ -4,13 +4,17 @@ use serde::Serialize;
 use sysrisk_io::{Day, Table};
 use sysrisk_pipeline::{FitCounts, Seed};
 
+use crate::builder::setters;
 use crate::context::Context;
 use crate::control::Control;
 use crate::dated::DatedForecasts;
 use crate::error::Error;
 use crate::forecast_file::to_table;
 use crate::message::Message;
+use crate::next_day;
+pub use crate::next_day::NextDay;
 use crate::outcome::{Findings, Outcome};
+use crate::setting::{FORECASTS, Setting};
 use crate::source::Source;
 use crate::text::TextTable;
 
@@ -29,19 +33,28 @@ use crate::text::TextTable;
 pub struct Forecast {
     /// The prices and the model.
     pub source: Source,
+    /// Whether to give the day after the last, ranked, in place of each day.
+    pub next: bool,
 }
 
-/// The forecasts of each series or firm. Their table is the forecast table.
+setters!(Forecast { next: bool });
+
+/// The forecasts of each series or firm. Their table is the forecast table, or that of `next`.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Forecasts {
     /// A summary of each.
     pub series: Vec<Summary>,
+    /// The day after the last, riskiest first, if it was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub next: Option<Vec<NextDay>>,
     /// The forecasts themselves, in the same order.
     #[serde(skip)]
     pub dated: Vec<DatedForecasts>,
     #[serde(skip)]
     description: String,
+    #[serde(skip)]
+    market: Option<String>,
 }
 
 /// The days of one series or firm, and how its fits went.
@@ -64,7 +77,10 @@ pub struct Summary {
 impl Forecast {
     /// The job for a source. A forecast table is only read, checked and given back.
     pub fn new(source: Source) -> Self {
-        Self { source }
+        Self {
+            source,
+            next: false,
+        }
     }
 
     /// Runs the job.
@@ -73,7 +89,17 @@ impl Forecast {
     /// If the settings are wrong, the data cannot be used, or no series can be forecast.
     pub fn run(&self, control: &Control) -> Result<Outcome<Forecasts>, Error> {
         Context::run(control, Seed::default(), |context| {
-            let dated = self.source.load(context)?;
+            Setting("next").excludes(self.next, &[(FORECASTS, self.source.is_table)])?;
+            let (dated, next) = if self.next {
+                let subjects = self.source.forecast(context)?;
+                let next = next_day::ranked(&subjects);
+                (
+                    subjects.into_iter().map(|(subject, _)| subject).collect(),
+                    Some(next),
+                )
+            } else {
+                (self.source.load(context)?, None)
+            };
             let series = dated.iter().map(|forecasts| Summary {
                 name: forecasts.name().to_owned(),
                 n: forecasts.table.len(),
@@ -83,7 +109,9 @@ impl Forecast {
             });
             Ok(Forecasts {
                 series: series.collect(),
+                next,
                 description: self.source.describe(),
+                market: self.source.market.clone(),
                 dated,
             })
         })
@@ -92,6 +120,10 @@ impl Forecast {
 
 impl Findings for Forecasts {
     fn text(&self) -> Message {
+        if let Some(next) = &self.next {
+            let text = next_day::text(next, self.market.as_deref());
+            return Message::new(format!("{}.\n{text}", self.description));
+        }
         let mut table = TextTable::new(["series", "days", "first", "last", "fits", "failed"]);
         for series in &self.series {
             table.row([
@@ -107,6 +139,6 @@ impl Findings for Forecasts {
     }
 
     fn table(&self) -> Table {
-        to_table(&self.dated)
+        (self.next.as_deref()).map_or_else(|| to_table(&self.dated), next_day::table)
     }
 }

@@ -1,20 +1,22 @@
 //! From a source to its dated forecasts: the run over a panel, or the reading of a table.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 use sysrisk_io::{Panel, Returns};
-use sysrisk_pipeline::Forecaster;
+use sysrisk_pipeline::{Forecaster, Progress};
 
 use crate::context::Context;
-use crate::dated::DatedForecasts;
+use crate::dated::{DatedForecasts, WithNextDay, series};
 use crate::error::usage;
 use crate::forecast_file::ForecastFile;
 use crate::setting::{FORECASTS, FROM, MARKET, SERIES, TO, WINDOW};
-use crate::source::Source;
+use crate::source::{ADAPT, Source};
 use crate::task::{Task, keep_usable, warn_of_failed_fits};
+use crate::warning::Concern;
 
 /// What to say when the settings name nothing to forecast.
 fn no_series() -> String {
@@ -31,7 +33,8 @@ impl Source {
                     no_series()
                 )));
             }
-            return self.forecast(&self.panel(context)?, context);
+            let subjects = self.forecast(context)?.into_iter();
+            return Ok(subjects.map(|(subject, _)| subject).collect());
         }
         self.check()?;
         let file = ForecastFile {
@@ -52,15 +55,19 @@ impl Source {
     pub(crate) fn panel(&self, context: &Context) -> Result<Panel> {
         self.check()?;
         self.check_method(context)?;
+        if self.adapt {
+            let warning = format!(
+                "with {ADAPT} the hit count passes by construction, so a pass says little about the model"
+            );
+            context.warn(Concern::Power, warning);
+        }
         match &self.market {
             _ if self.is_table => Err(usage(format!(
                 "this job runs a model, so it needs prices or returns and not {FORECASTS}"
             ))),
-            Some(market) => {
-                self.model.check_joint()?;
-                self.reading
-                    .market_panel(&self.data, market, &self.firms, context)
-            }
+            Some(market) => self
+                .reading
+                .market_panel(&self.data, market, &self.firms, context),
             None if self.series.is_empty() => Err(usage(no_series())),
             None => {
                 self.levels.warn_without(MARKET, context);
@@ -73,6 +80,28 @@ impl Source {
         (self.model.forecaster(&self.schedule))
             .levels(self.levels.levels())
             .band(self.levels.band())
+            .adapt(self.adapt)
+            .refit_next_day(true)
+    }
+
+    /// The same for `tasks`, with the market fitted once for all the firms on its commonest calendar.
+    pub(crate) fn forecaster_of(&self, tasks: &[Task], progress: Progress) -> Result<Forecaster> {
+        let forecaster = self.forecaster().progress(progress);
+        let mut firms = HashMap::new();
+        let calendar = |task: &Task| (task.returns.days()[0], task.returns.days()[task.days.start]);
+        for task in tasks.iter().filter(|task| task.returns.names().len() == 2) {
+            *firms.entry(calendar(task)).or_insert(0) += 1;
+        }
+        let shared = |task: &Task| firms.get(&calendar(task)).copied().unwrap_or(0);
+        match tasks
+            .iter()
+            .max_by_key(|task| (shared(task), task.days.len()))
+        {
+            Some(task) if shared(task) > 1 && self.method.is_none() => {
+                Ok(forecaster.share_market(series(&task.returns)[0], task.days.clone())?)
+            }
+            _ => Ok(forecaster),
+        }
     }
 
     /// Where the forecasts come from, in words.
@@ -87,34 +116,45 @@ impl Source {
         };
         let challenger = self.describe_challenger();
         let model = challenger.unwrap_or_else(|| self.model.describe(self.market.is_some()));
-        format!("{model}{joint}; {}", self.schedule.describe())
+        let adapt = match self.adapt {
+            true => "; adaptive levels, so the hit count passes by construction",
+            false => "",
+        };
+        format!("{model}{joint}; {}{adapt}", self.schedule.describe())
     }
 
-    fn forecast(&self, panel: &Panel, context: &Context) -> Result<Vec<DatedForecasts>> {
+    /// Runs the model or the challenger on the prices or returns.
+    pub(crate) fn forecast(&self, context: &Context) -> Result<Vec<WithNextDay>> {
+        let panel = &self.panel(context)?;
         let tasks = self.tasks(panel, context)?;
         let states = self.states(context)?;
         let stage = context.stage(
             "forecasting",
             tasks.iter().map(|task| task.days.len()).sum(),
         );
-        let (forecaster, progress) = (self.forecaster(), stage.progress());
+        let (forecaster, reporting) = (
+            self.forecaster(),
+            self.forecaster_of(&tasks, stage.progress())?,
+        );
         let run = |task: &Task| match self.method {
-            None => task.run(&forecaster, &progress, panel),
+            None => task.run(&forecaster, &reporting, panel),
             Some(method) => {
-                let reporting = forecaster.clone().progress(progress.clone());
                 let run = self.challenge(method, task, states.as_ref(), &reporting, context)?;
-                Ok(vec![task.dated(run.table, run.counts, panel)])
+                Ok(vec![(
+                    task.dated(run.table, run.counts, panel),
+                    run.next_day,
+                )])
             }
         };
         let outcomes: Vec<_> = tasks.par_iter().map(run).collect();
         drop(stage);
 
-        let subjects: Vec<DatedForecasts> = self
+        let subjects: Vec<WithNextDay> = self
             .keep_usable(outcomes, context)?
             .into_iter()
             .flatten()
             .collect();
-        for subject in &subjects {
+        for (subject, _) in &subjects {
             warn_of_failed_fits(subject.name(), subject.counts, context);
         }
         Ok(subjects)

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 pub mod analytical;
 pub mod backtest;
 pub mod bands;
@@ -21,6 +22,7 @@ mod message;
 mod model;
 pub mod monitor;
 mod months;
+mod next_day;
 mod outcome;
 pub mod panel;
 mod period;

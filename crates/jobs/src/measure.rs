@@ -19,7 +19,11 @@ use crate::outcome::{Findings, Outcome};
 use crate::setting::{DIST, MARKET_SIGMA, NU, RHO, SIGMA, Setting, XI, typed};
 use crate::text::{TextTable, significant};
 
+const PAIR_NU: Setting = Setting("pair_nu");
+
 /// Computes the measures of a law with mean zero.
+///
+/// With a correlation, a skew-t law is the market's, and the firm follows a t law given the market.
 ///
 /// ```
 /// use sysrisk_jobs::pipeline::models::Law;
@@ -40,6 +44,8 @@ pub struct Measure {
     pub xi: Option<f64>,
     /// Correlation with the market, which adds the systemic measures.
     pub rho: Option<f64>,
+    /// Degrees of freedom of the firm given a skew-t market; `nu` by default.
+    pub pair_nu: Option<f64>,
     /// Standard deviation of the series or firm; 1 by default.
     pub sigma: f64,
     /// Standard deviation of the market; 1 by default.
@@ -53,6 +59,7 @@ setters!(Measure {
     nu: f64,
     xi: f64,
     rho: f64,
+    pair_nu: f64,
     sigma: f64,
     market_sigma: f64,
     level in levels: Level,
@@ -111,6 +118,7 @@ impl Measure {
             nu: None,
             xi: None,
             rho: None,
+            pair_nu: None,
             sigma: 1.0,
             market_sigma: 1.0,
             levels: TailLevels::default(),
@@ -133,6 +141,12 @@ impl Measure {
         if self.market_sigma != 1.0 && self.rho.is_none() {
             return Err(usage(format!("{MARKET_SIGMA} needs {RHO}")));
         }
+        if self.pair_nu.is_some() && (self.rho.is_none() || self.dist != Law::SkewT) {
+            return Err(usage(format!(
+                "{PAIR_NU} needs {RHO} and {}",
+                DIST.is(Law::SkewT)
+            )));
+        }
         let (innovation, levels) = (self.innovation()?, self.levels.levels());
         let centred = |volatility| Moments {
             mean: 0.0,
@@ -150,9 +164,14 @@ impl Measure {
         ];
         let mut heading = format!("{} law, level {}", typed(self.dist), levels.market);
         if let Some(rho) = self.rho {
-            let pair =
-                PairForecast::new(centred(self.market_sigma), law.moments(), rho, innovation)
-                    .map_err(|error| usage(format!("{RHO}: {error}")))?;
+            let pair = PairForecast::new(
+                centred(self.market_sigma),
+                law.moments(),
+                rho,
+                self.tie(innovation)?,
+            )
+            .map_err(|error| usage(format!("{RHO}: {error}")))?
+            .skewed(innovation);
             let systemic = systemic_measures(&pair, levels, self.levels.band());
             measures.extend([
                 (
@@ -184,8 +203,19 @@ impl Measure {
                     systemic.reverse_covar,
                     "the market's quantile with the firm in stress",
                 ),
+                (
+                    "firm_var",
+                    systemic.firm_var,
+                    "the firm's VaR in the pair, which is that stress",
+                ),
             ]);
             heading += &format!(", firm level {}, correlation {rho}", levels.firm);
+            if let (false, Some(nu)) = (pair.law().is_elliptical(), pair.innovation().nu()) {
+                heading += &format!(
+                    "\nThe law is the market's, and var, es and evar are its own at the firm's \
+                     volatility. Given the market the firm follows the t pair with nu {nu}."
+                );
+            }
         } else {
             self.levels.warn_without(RHO, context);
         }
@@ -193,6 +223,15 @@ impl Measure {
             heading,
             rows: measures,
         })
+    }
+
+    /// The normal or t law that ties a firm to a `market` with this law.
+    fn tie(&self, market: Innovation) -> Result<Innovation> {
+        match self.pair_nu.or(self.nu).filter(|_| self.dist == Law::SkewT) {
+            Some(nu) => Innovation::student_t(nu)
+                .map_err(|_| usage(format!("{PAIR_NU} must be finite and above 2, not {nu}"))),
+            None => Ok(market),
+        }
     }
 
     fn innovation(&self) -> Result<Innovation> {

@@ -4,7 +4,6 @@ use anyhow::Result;
 use sysrisk_pipeline::models::{Correlation, Garch, Law, Mean, Volatility};
 use sysrisk_pipeline::{Estimation, Forecaster, Scheme};
 
-use crate::error::usage;
 use crate::setting::{
     CORRELATION, DIST, MEAN, REFIT_EVERY, SCHEME, Setting, VOLATILITY, WINDOW, typed,
 };
@@ -56,19 +55,6 @@ impl Model {
         Forecaster::new(self.garch())
             .correlation(self.correlation)
             .estimation(schedule.estimation())
-    }
-
-    /// Refuses a law that has no form for several series.
-    pub(crate) fn check_joint(&self) -> Result<()> {
-        match self.dist {
-            Law::SkewT => Err(usage(format!(
-                "{} is for a single series; for several use {} or {}",
-                DIST.is(self.dist),
-                DIST.is(Law::StudentT),
-                DIST.is(Law::Normal)
-            ))),
-            _ => Ok(()),
-        }
     }
 
     /// Each setting and its value.

@@ -16,8 +16,10 @@ use crate::period::Period;
 use crate::reading::Reading;
 use crate::roles::Sign;
 use crate::setting::{
-    DECAY, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN, STATE_VARIABLES,
+    DECAY, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN, STATE_VARIABLES, Setting,
 };
+
+pub(crate) const ADAPT: Setting = Setting("adapt");
 
 /// Where a job's forecasts come from: a model run on prices or returns, or anyone's table.
 ///
@@ -59,6 +61,8 @@ pub struct Source {
     pub model: Model,
     /// One model for all series, in place of one for each firm with the market.
     pub joint: bool,
+    /// Whether the levels move after each day so that the hits keep to the nominal ones.
+    pub adapt: bool,
     /// When the model is fitted, and on which days.
     pub schedule: Schedule,
     /// How the tables are read.
@@ -80,6 +84,7 @@ setters!(Source {
     mean in model: Mean,
     variance_targeting in model: bool,
     joint: bool,
+    adapt: bool,
     window in schedule: usize,
     scheme in schedule: Scheme,
     refit_every in schedule: usize,
@@ -109,6 +114,7 @@ impl Source {
             state_variables: None,
             model: Model::default(),
             joint: false,
+            adapt: false,
             schedule: Schedule::default(),
             reading: Reading::default(),
         }
@@ -145,6 +151,7 @@ impl Source {
         }
         let mut of_model = vec![
             (JOINT, self.joint),
+            (ADAPT, self.adapt),
             (METHOD, self.method.is_some()),
             (DECAY, self.decay.is_some()),
             (STATE_VARIABLES, self.state_variables.is_some()),

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use anyhow::{Context as _, Result};
 use sysrisk_io::{Panel, Returns};
-use sysrisk_pipeline::{FitCounts, ForecastTable, Forecaster, Progress, Run};
+use sysrisk_pipeline::{FitCounts, ForecastTable, Forecaster, Run};
 
 use crate::context::Context;
-use crate::dated::{DatedForecasts, Laws, Origin, series};
+use crate::dated::{DatedForecasts, Laws, Origin, WithNextDay, series};
 use crate::warning::Concern;
 
 /// One model's series, and the days to forecast.
@@ -52,16 +52,14 @@ pub(crate) fn warn_of_failed_fits(name: &str, counts: FitCounts, context: &Conte
 }
 
 impl Task {
+    /// `reporting` does the work, and `forecaster` is the same without its progress and its fits.
     pub(crate) fn run(
         &self,
         forecaster: &Forecaster,
-        progress: &Progress,
+        reporting: &Forecaster,
         panel: &Panel,
-    ) -> Result<Vec<DatedForecasts>> {
-        let (reporting, days) = (
-            forecaster.clone().progress(progress.clone()),
-            self.days.clone(),
-        );
+    ) -> Result<Vec<WithNextDay>> {
+        let days = self.days.clone();
         let subjects = match series(&self.returns)[..] {
             [single] => (reporting.series(single, days))
                 .map(|run| vec![self.subject(run, 0, Laws::Series, forecaster, panel)]),
@@ -81,18 +79,20 @@ impl Task {
         laws: fn(Vec<F>) -> Laws,
         forecaster: &Forecaster,
         panel: &Panel,
-    ) -> DatedForecasts {
+    ) -> WithNextDay {
         run.forecasts.push(run.next_day);
-        DatedForecasts {
+        let subject = DatedForecasts {
             origin: Some(Origin {
                 forecaster: forecaster.clone(),
                 returns: Arc::clone(&self.returns),
                 index,
                 days: run.days,
                 laws: laws(run.forecasts),
+                next_measures: run.next_measures.clone(),
             }),
             ..self.dated(run.table, run.counts, panel)
-        }
+        };
+        (subject, run.next_measures)
     }
 
     /// A table of this task's days, with their dates and rows.

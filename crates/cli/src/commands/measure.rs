@@ -13,6 +13,7 @@ use crate::values::{LAWS, choice};
 Examples:
   sysrisk measure --dist t --nu 5 --level 0.01
   sysrisk measure --dist normal --rho 0.66 --sigma 1.87
+  sysrisk measure --dist skew-t --nu 6 --xi 0.85 --rho 0.7 --pair-nu 7
 
 Measures are on the scale of returns, so a loss is negative. The mean is zero.")]
 pub(crate) struct Args {
@@ -28,6 +29,9 @@ pub(crate) struct Args {
     /// Correlation with the market, which adds the systemic measures
     #[arg(long, value_name = "R")]
     rho: Option<f64>,
+    /// Degrees of freedom of the firm given a skew-t market [default: --nu]
+    #[arg(long, value_name = "N")]
+    pair_nu: Option<f64>,
     /// Standard deviation of the series or firm
     #[arg(long, value_name = "S", default_value_t = 1.0)]
     sigma: f64,
@@ -44,6 +48,7 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     job.nu = args.nu;
     job.xi = args.xi;
     job.rho = args.rho;
+    job.pair_nu = args.pair_nu;
     job.sigma = args.sigma;
     job.market_sigma = args.market_sigma;
     job.levels = args.levels.into();

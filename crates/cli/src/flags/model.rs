@@ -28,7 +28,7 @@ pub(crate) struct ModelArgs {
     /// Variance equation
     #[arg(long, value_name = "KIND", default_value = "gjr", help_heading = HEADING, value_parser = choice(VOLATILITIES))]
     volatility: Volatility,
-    /// Law of the standardised returns; skew-t is for a single series
+    /// Law of the standardised returns; skew-t holds best on stock markets
     #[arg(long, value_name = "LAW", default_value = "t", help_heading = HEADING, value_parser = choice(LAWS))]
     dist: Law,
     /// Correlations; static also holds the variances constant

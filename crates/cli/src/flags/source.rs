@@ -58,6 +58,9 @@ pub(crate) struct ForecastArgs {
     /// One model for all series, in place of one for each firm with the market
     #[arg(long, help_heading = "Model")]
     joint: bool,
+    /// Move the level after each day so that the hits keep to it; their count then passes by construction
+    #[arg(long, help_heading = "Model")]
+    adapt: bool,
     #[command(flatten)]
     schedule: ScheduleArgs,
     #[command(flatten)]
@@ -77,6 +80,7 @@ impl ForecastArgs {
         source.state_variables = self.state_variables.map(Into::into);
         source.model = self.model.into();
         source.joint = self.joint;
+        source.adapt = self.adapt;
         source.schedule = self.schedule.into();
         source.reading = self.reading.into();
         source
@@ -90,7 +94,7 @@ pub(crate) struct SourceArgs {
     file: Option<PathBuf>,
     /// Take anyone's forecast table in place of prices
     #[arg(long, value_name = "FILE", conflicts_with_all = [
-        "file", "joint", "volatility", "dist", "correlation", "mean", "variance_targeting",
+        "file", "joint", "adapt", "volatility", "dist", "correlation", "mean", "variance_targeting",
         "window", "scheme", "refit_every", "method", "decay", "state_variables",
     ])]
     forecasts: Option<PathBuf>,

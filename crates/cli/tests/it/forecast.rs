@@ -146,7 +146,6 @@ fn impossible_runs_say_what_to_change() {
         folder.fails(&format!("forecast prices.csv {flags}"), status, words);
     };
     fails("", 2, &["--market", "--series"]);
-    fails("--market SP500 --dist skew-t", 2, &["--dist skew-t"]);
     fails(
         "--market SP500 --from 1996-01-02",
         1,

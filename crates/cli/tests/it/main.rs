@@ -20,4 +20,5 @@ mod monitor_state;
 mod panel;
 mod released_state;
 mod report;
+mod skewed;
 mod srisk;

@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::dated::series;
 use crate::error::usage;
 use crate::setting::{BOOTSTRAP, FORECASTS, HORIZON, MARKET, METHOD, PATHS, SERIES, STEP};
-use crate::source::Source;
+use crate::source::{ADAPT, Source};
 use crate::task::{Task, warn_of_failed_fits};
 use crate::testing::Tests;
 use crate::text::{TextTable, fixed, p_value};
@@ -94,6 +94,7 @@ impl Horizon {
             (FORECASTS, source.is_table),
             (SERIES, !source.series.is_empty()),
             (BOOTSTRAP, tests.bootstrap.is_some()),
+            (ADAPT, source.adapt && self.days().is_some()),
         ];
         HORIZON.excludes(self.horizon.is_some(), &others)?;
         match (self.horizon, &source.market) {
@@ -136,7 +137,7 @@ impl Horizon {
             "simulating",
             tasks.iter().map(|task| 2 * task.days.len()).sum(),
         );
-        let forecaster = source.forecaster().progress(stage.progress());
+        let forecaster = source.forecaster_of(&tasks, stage.progress())?;
         let test = |task: &Task| {
             let (series, firms) = (series(&task.returns), &task.returns.names()[1..]);
             let outcome = backtest.run(series[0], &series[1..], task.days.clone(), &forecaster);

@@ -12,6 +12,7 @@ use sysrisk_pipeline::backtest::Adjustment;
 
 pub use self::horizon::{Horizon, HorizonRecord, HorizonTests};
 pub use self::records::{DailyTests, Record, Summary};
+use crate::advice::with_advice;
 use crate::builder::setters;
 use crate::context::Context;
 use crate::control::Control;
@@ -104,7 +105,7 @@ impl Backtest {
         let subjects = source.load(context)?;
         let extras = self.all || !self.main_only;
         let results = tests.run(&subjects, source.market.as_deref(), extras, context)?;
-        let daily = DailyTests::new(results, subjects, source.describe(), self.all);
+        let daily = DailyTests::new(results, subjects, source, self.all);
         Ok(Backtested::Daily(daily))
     }
 }
@@ -121,10 +122,10 @@ impl Backtested {
 
 impl Findings for Backtested {
     fn text(&self) -> Message {
-        Message::new(match self {
-            Self::Daily(tests) => readable::text(tests),
-            Self::Horizon(tests) => tests.readable(),
-        })
+        match self {
+            Self::Daily(tests) => with_advice(readable::text(tests), tests.advice.as_ref()),
+            Self::Horizon(tests) => Message::new(tests.readable()),
+        }
     }
 
     fn table(&self) -> Table {

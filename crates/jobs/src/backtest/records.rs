@@ -6,6 +6,8 @@ use sysrisk_pipeline::backtest::{Adjustment, Contribution, Count, Verdict};
 use sysrisk_pipeline::{Backtests, Finding, SeriesTests, Skipped, TestRow};
 
 use crate::dated::DatedForecasts;
+use crate::message::Message;
+use crate::source::Source;
 
 const FORECASTS_ALONE: &str = "the robust tests need the model's derivatives and the covariance of \
                                its estimates, which forecasts alone do not hold";
@@ -24,6 +26,9 @@ pub struct DailyTests {
     pub series: Vec<Summary>,
     /// Each test of each series, plain and robust.
     pub tests: Vec<Record>,
+    /// What to try next, if the results point to a better model of ours.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub advice: Option<Message>,
     /// The same results as the suite gave them.
     #[serde(skip)]
     pub results: Backtests,
@@ -104,7 +109,7 @@ impl DailyTests {
     pub(super) fn new(
         results: Backtests,
         subjects: Vec<DatedForecasts>,
-        forecasts: String,
+        source: &Source,
         all: bool,
     ) -> Self {
         let mut tests = Vec::new();
@@ -122,7 +127,8 @@ impl DailyTests {
             Some(Summary::new(series, subject))
         };
         Self {
-            forecasts,
+            forecasts: source.describe(),
+            advice: source.advice(&results),
             significance: results.significance,
             adjustment: results.adjustment,
             series: results.series.iter().filter_map(summary).collect(),

@@ -82,10 +82,8 @@ impl Fit {
 
     fn fit(&self, context: &Context) -> Result<Fitted> {
         self.period.check()?;
-        match self.series.len() {
-            0 => return Err(usage(format!("name the columns to fit with {SERIES}"))),
-            1 => {}
-            _ => self.model.check_joint()?,
+        if self.series.is_empty() {
+            return Err(usage(format!("name the columns to fit with {SERIES}")));
         }
         let panel = self.reading.panel(&self.data, &self.series, context)?;
         let (file, returns) = (panel.frame().file(), panel.returns(panel.names())?);

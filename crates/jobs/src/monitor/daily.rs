@@ -21,7 +21,7 @@ use crate::setting::{
     DAYS, FALSE_ALARM_RATE, FIRM_LEVEL, FORECASTS, FROM, JOINT, LEVEL, MARKET, MEASURE,
     MONITOR_WINDOW, PATHS, SEED, STATE, Setting, TO, WEIGHT,
 };
-use crate::source::Source;
+use crate::source::{ADAPT, Source};
 use crate::warning::Concern;
 
 /// The state is written last, and only if there is a new day, so any error leaves it as it was.
@@ -231,6 +231,7 @@ fn settings(source: &Source) -> Settings {
     if !source.is_table {
         settings.extend(source.market.clone().map(|market| (MARKET, market)));
         settings.push((JOINT, source.joint.to_string()));
+        settings.extend(source.adapt.then(|| (ADAPT, true.to_string())));
         settings.extend(source.model.settings());
         settings.extend(source.schedule.settings());
     }

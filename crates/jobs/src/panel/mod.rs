@@ -19,7 +19,7 @@ use crate::outcome::Outcome;
 use crate::setting::{
     BAND, DAYS, FROM, JOINT, LEVEL, MARKET, METHOD, ROBUST, SCHEME, SIGNIFICANCE, TO, WINDOW,
 };
-use crate::source::Source;
+use crate::source::{ADAPT, Source};
 use crate::task::{Task, warn_of_failed_fits};
 
 /// Backtests every firm at each month end, and gives the early-warning indicator.
@@ -72,7 +72,7 @@ impl Panel {
         let (source, levels) = (&self.source, &self.source.levels);
         DAYS.count(self.days, 20, 1_000_000)?;
         SIGNIFICANCE.size(self.significance)?;
-        ROBUST.excludes(self.robust, &[(JOINT, source.joint)])?;
+        ROBUST.excludes(self.robust, &[(JOINT, source.joint), (ADAPT, source.adapt)])?;
         let fault = if source.market.is_none() {
             format!("name the market's column with {MARKET}")
         } else if source.method.is_some() {
@@ -104,7 +104,7 @@ impl Panel {
 
         let tasks = source.tasks(&panel, context)?;
         let stage = context.stage("studying", tasks.iter().map(|task| task.days.len()).sum());
-        let forecaster = source.forecaster().progress(stage.progress());
+        let forecaster = source.forecaster_of(&tasks, stage.progress())?;
         let tests = PanelStudy::new().days(self.days).seed(context.seed);
         let outcomes = tasks
             .par_iter()

@@ -91,6 +91,10 @@ impl Report {
         if let Some(assumption) = context.input().map(assumption) {
             page = page.introduction(assumption);
         }
+        let advice = source.advice(&backtests);
+        if let Some(advice) = &advice {
+            page = page.introduction(advice.with_flags());
+        }
         if context.input() == Some(Input::Prices) {
             page = page.unit("%");
         }
@@ -103,6 +107,7 @@ impl Report {
             html: warnings.fold(page, Page::warning).html()?,
             series: backtests.series.iter().map(Score::new).collect(),
             alarm_count: watch.ok().map(|watch| watch.alarm_count()),
+            advice,
         })
     }
 }
@@ -113,9 +118,12 @@ fn section(subject: &DatedForecasts) -> Section<'_> {
         .as_deref()
         .map_or(Days::Rows(&subject.rows), Days::Dates);
     let (section, next) = (Section::new(&subject.table, days), subject.table.len());
-    match subject.origin.as_ref().map(|origin| &origin.laws) {
-        Some(Laws::Series(laws)) => section.series_forecasts(&laws[..next], &laws[next]),
-        Some(Laws::Pair(laws)) => section.pair_forecasts(&laws[..next], &laws[next]),
-        None => section,
+    let Some(origin) = &subject.origin else {
+        return section;
+    };
+    let section = section.next_measures(&origin.next_measures);
+    match &origin.laws {
+        Laws::Series(laws) => section.series_forecasts(&laws[..next], &laws[next]),
+        Laws::Pair(laws) => section.pair_forecasts(&laws[..next], &laws[next]),
     }
 }

@@ -4,6 +4,7 @@ use serde::Serialize;
 use sysrisk_io::Table;
 use sysrisk_pipeline::SeriesTests;
 
+use crate::advice::with_advice;
 use crate::message::Message;
 use crate::outcome::Findings;
 use crate::text::TextTable;
@@ -19,6 +20,9 @@ pub struct Reported {
     pub series: Vec<Score>,
     /// The number of alarms, if the monitor ran.
     pub alarm_count: Option<usize>,
+    /// What to try next, if the results point to a better model of ours.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub advice: Option<Message>,
 }
 
 /// How one series fared.
@@ -66,7 +70,8 @@ impl Findings for Reported {
         let alarms = self
             .alarm_count
             .map(|count| format!("\nAlarms of the daily monitor: {count}"));
-        Message::new(format!("{table}{}", alarms.unwrap_or_default()))
+        let text = format!("{table}{}", alarms.unwrap_or_default());
+        with_advice(text, self.advice.as_ref())
     }
 
     fn table(&self) -> Table {

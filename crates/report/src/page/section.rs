@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 
 use sysrisk_pipeline::models::{Forecast, PairForecast};
-use sysrisk_pipeline::{ForecastTable, Series};
+use sysrisk_pipeline::{Column, ForecastTable, Series};
 
 use super::Exhibit;
 use crate::{Date, Error, Layer};
@@ -70,6 +70,7 @@ pub struct Section<'a> {
     pub(super) table: &'a ForecastTable,
     pub(super) days: Days<'a>,
     pub(super) laws: Option<Laws<'a>>,
+    next_measures: Option<&'a [(Column, f64)]>,
     pub(super) exhibits: Vec<Exhibit>,
 }
 
@@ -87,6 +88,7 @@ impl<'a> Section<'a> {
             table,
             days,
             laws: None,
+            next_measures: None,
             exhibits: Vec::new(),
         }
     }
@@ -104,6 +106,13 @@ impl<'a> Section<'a> {
         next_day: &'a PairForecast,
     ) -> Self {
         self.laws = Some(Laws::Pair(forecasts, next_day));
+        self
+    }
+
+    /// The next day's measures, in place of those of its law at the table's levels. The two differ
+    /// when the levels adapt.
+    pub fn next_measures(mut self, measures: &'a [(Column, f64)]) -> Self {
+        self.next_measures = Some(measures);
         self
     }
 
@@ -127,6 +136,11 @@ impl<'a> Section<'a> {
     /// One row of measures: the next day's if the model is known, and otherwise the last day's.
     pub(super) fn latest(&self) -> Result<ForecastTable, Error> {
         let table = self.table;
+        if let Some(measures) = self.next_measures {
+            let empty = ForecastTable::new(table.name(), table.levels()).with_band(table.band());
+            let with = |day: ForecastTable, &(column, value): &_| day.with(column, vec![value]);
+            return Ok(measures.iter().try_fold(empty, with)?);
+        }
         // The measures do not depend on the return, which is not known yet.
         let unknown = Series::new(table.name(), &[0.0]);
         Ok(match self.laws {
