@@ -133,6 +133,63 @@ fn two_step_standard_errors_match_the_spread_of_estimates() {
     }
 }
 
+/// To first order, more days move an estimate by their influence over the number of all days.
+#[test]
+fn a_skewed_pairs_influence_is_the_difference_that_more_days_make() {
+    let (window, extra, stretches) = (30_000, 100, 12);
+    let margin = GarchParams {
+        mu: 0.0,
+        omega: 0.1,
+        alpha: 0.06,
+        gamma: 0.1,
+        beta: 0.78,
+    };
+    let target = array![[1.0, 0.6], [0.6, 1.0]];
+    let (dynamics, tie) = (
+        DccParams { a: 0.08, b: 0.6 },
+        Innovation::student_t(8.0).unwrap(),
+    );
+    let series = MultivariateProcess::new(&[margin; 2], target.view(), dynamics, tie)
+        .unwrap()
+        .skewed(Innovation::skew_t(7.0, 0.8).unwrap())
+        .simulate(window + extra * stretches, &mut Seed::default().stream(0));
+    let days = |days: std::ops::Range<usize>| [0, 1].map(|index| &series[index][days.clone()]);
+    let model = Multivariate::new(Garch::gjr().law(Law::SkewT), Correlation::Dcc);
+    let theta = |fit: &MultivariateFit| -> ndarray::Array1<f64> {
+        let own = fit
+            .margins()
+            .iter()
+            .flat_map(|fit| fit.estimates().unwrap());
+        let shared = [
+            fit.params().a,
+            fit.params().b,
+            fit.innovation().nu().unwrap(),
+        ];
+        (own.map(|estimate| estimate.value))
+            .chain([fit.process().target()[[0, 1]]])
+            .chain(shared)
+            .collect()
+    };
+
+    let fit = model.fit(&days(0..window)).unwrap();
+    let later = days(window..series[0].len());
+    let sensitivity = fit.sensitivity(&later).unwrap().pair(Pair::FIRST).unwrap();
+    let mut before = theta(&fit);
+    let (mut errors, mut moves) = (&before * 0.0, &before * 0.0);
+    for end in (1..=stretches).map(|stretch| window + extra * stretch) {
+        let after = theta(&model.refit(&days(0..end), &fit).unwrap());
+        let influence = sensitivity.influence();
+        let influence = influence.slice(ndarray::s![end - extra..end, ..]);
+        let foreseen = influence.sum_axis(ndarray::Axis(0)) / end as f64;
+        errors += &(&after - &before - foreseen).pow2();
+        moves += &(&after - &before).pow2();
+        before = after;
+    }
+    for (parameter, share) in sensitivity.parameters().iter().zip((errors / moves).sqrt()) {
+        assert!(share < 0.15, "{parameter}: {share}");
+    }
+}
+
 #[test]
 fn richer_models_fit_better_and_warm_starts_agree() {
     let series = ["SP500", "JPM", "GE"].map(five_years);

@@ -1,9 +1,11 @@
-//! The robust form of a test of the caller's own.
+//! The estimation risk of our own models.
 
 use approx::assert_relative_eq;
 use sysrisk_pipeline::backtest::{MomentTest, SystemicForecasts};
-use sysrisk_pipeline::models::{Correlation, Garch};
-use sysrisk_pipeline::{Estimation, Forecaster, Levels, Scheme, Series};
+use sysrisk_pipeline::models::{Correlation, Garch, Law};
+use sysrisk_pipeline::{Backtests, Estimation, Forecaster, Levels, Scheme, Series, Suite};
+
+use crate::support::panel;
 
 #[test]
 fn a_static_normal_pair_has_the_closed_form_correction() {
@@ -41,4 +43,33 @@ fn a_static_normal_pair_has_the_closed_form_correction() {
     let single = forecaster.series_risk(market, 200..600).unwrap();
     let error = single.run_robust(&test, &forecasts).unwrap_err();
     assert!(error.to_string().ends_with("a market and a firm"));
+}
+
+#[test]
+fn a_skewed_markets_robust_tests_are_those_of_the_market_alone() {
+    let returns = panel(2, 1200);
+    let (market, firm) = (Series::new("m", &returns[0]), Series::new("f", &returns[1]));
+    let (days, suite) = (600..1200, Suite::new().monte_carlo(None));
+    for scheme in [Scheme::Fixed, Scheme::Rolling] {
+        let forecaster = Forecaster::new(Garch::gjr().law(Law::SkewT)).estimation(
+            Estimation::new()
+                .scheme(scheme)
+                .window(600)
+                .refit_every(200),
+        );
+        let pair = forecaster.pair(market, firm, days.clone()).unwrap().table;
+        let pair = suite.run_robust(&[pair], |_| {
+            forecaster.pair_risk(market, firm, days.clone())
+        });
+        let alone = forecaster.series(market, days.clone()).unwrap().table;
+        let alone = suite.run_robust(&[alone], |_| forecaster.series_risk(market, days.clone()));
+        let (pair, alone) = (pair.unwrap(), alone.unwrap());
+        for test in ["kupiec", "du-escanciano-u", "du-escanciano-c"] {
+            let statistic = |results: &Backtests| {
+                let robust = results.series[0].test(test).unwrap().robust.as_ref();
+                robust.unwrap().result.statistic.unwrap()
+            };
+            assert_relative_eq!(statistic(&pair), statistic(&alone), max_relative = 1e-6);
+        }
+    }
 }
