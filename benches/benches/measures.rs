@@ -10,12 +10,15 @@ use sysrisk_measures::{
 use sysrisk_models::{DccParams, GarchParams, MultivariateProcess};
 use sysrisk_numerics::Bivariate;
 
-fn laws() -> [Innovation; 2] {
-    [Innovation::normal(), Innovation::student_t(6.3).unwrap()]
+/// The market's law, and the law that ties the firm to it.
+fn laws() -> [(Innovation, Innovation); 3] {
+    let (normal, t) = (Innovation::normal(), Innovation::student_t(6.3).unwrap());
+    let skewed = Innovation::skew_t(6.9, 0.86).unwrap();
+    [(normal, normal), (t, t), (skewed, t)]
 }
 
 fn special(criterion: &mut Criterion) {
-    let (law, pair) = (laws()[1], Bivariate::student_t(6.3).unwrap());
+    let (law, pair) = (laws()[1].0, Bivariate::student_t(6.3).unwrap());
     criterion.bench_function("numerics/t cdf", |bencher| {
         bencher.iter(|| law.cdf(black_box(-1.7)))
     });
@@ -28,10 +31,11 @@ fn special(criterion: &mut Criterion) {
 }
 
 fn series(criterion: &mut Criterion) {
-    for law in laws() {
+    for (law, tie) in laws() {
         let day = |day: i32| {
             let correlation = 0.6 + 0.3 * (f64::from(day) / 100.0).sin();
-            PairForecast::new(Moments::STANDARD, Moments::STANDARD, correlation, law).unwrap()
+            let pair = PairForecast::new(Moments::STANDARD, Moments::STANDARD, correlation, tie);
+            pair.unwrap().skewed(law)
         };
         let days: Vec<PairForecast> = (0..5000).map(day).collect();
         let mut group = criterion.benchmark_group(format!("measures/{}", law.law()));
@@ -76,8 +80,9 @@ fn long_run(criterion: &mut Criterion) {
     );
     let mut group = criterion.benchmark_group("measures/LRMES, 500,000 paths of 22 days");
     group.sample_size(10);
-    for law in laws() {
-        let model = MultivariateProcess::new(&[margin; 2], target.view(), dynamics, law).unwrap();
+    for (law, tie) in laws() {
+        let model = MultivariateProcess::new(&[margin; 2], target.view(), dynamics, tie);
+        let model = model.unwrap().skewed(law);
         group.bench_function(law.law().to_string(), |bencher| {
             bencher.iter(|| {
                 one_thread.install(|| {

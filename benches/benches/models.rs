@@ -29,6 +29,10 @@ fn dcc(criterion: &mut Criterion) {
             bencher.iter(|| model.fit(&windows[..count]).unwrap());
         });
     }
+    let skewed = Multivariate::new(Garch::gjr().law(Law::SkewT), Correlation::Dcc);
+    criterion.bench_function("models/DCC skew-t, 2 series", |bencher| {
+        bencher.iter(|| skewed.fit(&windows[..2]).unwrap());
+    });
     let fit = model.fit(&windows[..2]).unwrap();
     criterion.bench_function("models/two-step standard errors", |bencher| {
         bencher.iter(|| fit.estimates().unwrap());
