@@ -21,7 +21,7 @@ pub use diagnostics::LjungBox;
 pub use diffusion::{Covariance, Diffusion, DiffusionPair, DiffusionParams};
 pub use error::Error;
 pub use forecast::{Forecast, Moments};
-pub use garch::{Garch, GarchFit, GarchParams, GarchProcess, Mean, Volatility};
+pub use garch::{Garch, GarchFit, GarchParams, GarchProcess, GarchSlice, Mean, Volatility};
 pub use law::{Innovation, Law};
 pub use multivariate::{
     Correlation, DccParams, Multivariate, MultivariateFit, MultivariateProcess,

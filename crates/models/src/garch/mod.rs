@@ -3,6 +3,7 @@
 mod fit;
 mod likelihood;
 mod process;
+mod profile;
 mod search;
 mod sensitivity;
 mod starts;
@@ -14,6 +15,7 @@ mod tests;
 pub use fit::GarchFit;
 pub(crate) use process::check_returns;
 pub use process::{GarchParams, GarchProcess};
+pub use profile::GarchSlice;
 pub(crate) use sensitivity::Path;
 
 use ndarray::AsArray;

@@ -63,6 +63,19 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(model: &'a Garch, likelihood: &'a Likelihood) -> Self {
+        Self::within(model, likelihood, [0.0, 1.0])
+    }
+
+    /// The search over the other parameters, with β held.
+    pub(super) fn at_beta(model: &'a Garch, likelihood: &'a Likelihood, beta: f64) -> Self {
+        Self::within(model, likelihood, [beta; 2])
+    }
+
+    pub(super) fn newton(&self) -> Newton<SLOTS> {
+        self.newton
+    }
+
+    fn within(model: &'a Garch, likelihood: &'a Likelihood, betas: [f64; 2]) -> Self {
         let asymmetric = model.volatility == Volatility::Gjr;
         let alpha_in_gamma = f64::from(asymmetric && !model.nonnegative_gamma);
         let range = |estimated: bool, range: [f64; 2], held: f64| match estimated {
@@ -79,7 +92,7 @@ impl<'a> Search<'a> {
             range(!model.variance_targeting, [LEAST_OMEGA, 1e3], 1.0),
             range(dynamic, [0.0, 2.0], 0.0),
             range(asymmetric, [0.0, 2.0], 0.0),
-            range(dynamic, [0.0, 1.0], 0.0),
+            range(dynamic, betas, 0.0),
             [1.0 / shape(0)[1], 1.0 / shape(0)[0]],
             shape(1).map(f64::ln),
         ];
@@ -121,7 +134,7 @@ impl<'a> Search<'a> {
         self.to_point(&[0.0, omega, alpha, gamma, beta, nu, xi])
     }
 
-    fn to_point(&self, theta: &Point) -> Point {
+    pub(super) fn to_point(&self, theta: &Point) -> Point {
         let mut point = *theta;
         point[GAMMA] += self.alpha_in_gamma * theta[ALPHA];
         point[NU] = theta[NU].recip();
@@ -165,8 +178,9 @@ impl<'a> Search<'a> {
         at
     }
 
-    fn finish(&self, best: &Minimum<SLOTS>, returns: &[f64]) -> Result<GarchFit, Error> {
-        let [mu, omega, alpha, gamma, beta, nu, xi] = self.to_theta(&best.point);
+    /// The parameters and the law at `point`, in the unit of the returns.
+    pub(super) fn estimate(&self, point: &Point) -> Result<(GarchParams, Innovation), Error> {
+        let [mu, omega, alpha, gamma, beta, nu, xi] = self.to_theta(point);
         let &Likelihood { centre, scale, .. } = self.likelihood;
         let params = GarchParams {
             mu: centre + scale * mu,
@@ -176,6 +190,12 @@ impl<'a> Search<'a> {
             beta,
         };
         let innovation = Innovation::with_shape(self.model.law, [nu, xi])?;
+        Ok((params, innovation))
+    }
+
+    fn finish(&self, best: &Minimum<SLOTS>, returns: &[f64]) -> Result<GarchFit, Error> {
+        let (params, innovation) = self.estimate(&best.point)?;
+        let (mu, scale) = (best.point[MU], self.likelihood.scale);
         let mean_square = scale * scale * (1.0 + mu * mu);
         Ok(GarchFit::new(
             *self.model,

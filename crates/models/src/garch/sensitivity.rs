@@ -161,7 +161,7 @@ impl Path {
 
 /// The derivatives of one day's −ln pdf in the residual and in the shape.
 #[inline]
-fn day_slopes<D: Density>(density: &D, residual: f64, variance: f64) -> (f64, [f64; 2]) {
+pub(super) fn day_slopes<D: Density>(density: &D, residual: f64, variance: f64) -> (f64, [f64; 2]) {
     let live = Lanes([1.0, 0.0, 0.0, 0.0]);
     let days = Days {
         residual: residual * live,
