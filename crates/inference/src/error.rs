@@ -63,6 +63,37 @@ pub enum Error {
         /// The fewest that will do.
         needed: usize,
     },
+    /// A model that has no profile band.
+    #[error(
+        "the profile likelihood is for GARCH and GJR with a zero mean and no variance targeting"
+    )]
+    Unsupported,
+    /// The maximum-likelihood fit to the window did not converge.
+    #[error("the fit to the window did not converge")]
+    NotConverged,
+    /// The likelihood puts no bound on a forecast.
+    #[error("the window says too little about the model to bound its forecasts")]
+    Unbounded,
+    /// A level at which the measures are not clearly losses.
+    #[error(
+        "the level {level} is too near the centre of the law: it must be at most 0.25, with measures that are losses"
+    )]
+    CentralLevel {
+        /// The refused level.
+        level: f64,
+    },
+    /// Too few residuals beyond a level to tell the error of their quantile.
+    #[error(
+        "historical simulation at level {level} needs a window of at least {needed} days, not {window}"
+    )]
+    ThinTail {
+        /// The level.
+        level: f64,
+        /// The length of the window.
+        window: usize,
+        /// A length that will do.
+        needed: usize,
+    },
     /// A setting out of range, or two that do not go together.
     #[error("{0}")]
     Setting(&'static str),

@@ -2,13 +2,15 @@
 
 mod error;
 mod garch;
+mod measure;
+mod profile;
 mod projection;
 mod set;
 
 pub use error::Error;
-pub use garch::{
-    Edges, GarchBands, GarchInversion, Grid, Innovations, MeasureBand, Point, TailMeasure, Test,
-};
+pub use garch::{Edges, GarchBands, GarchInversion, Grid, Innovations, MeasureBand, Point, Test};
+pub use measure::TailMeasure;
+pub use profile::{LikelihoodBands, ProfileBand, ProfileLikelihood};
 pub use projection::{Envelope, Projection};
 pub use set::{ConfidenceSet, invert};
 pub use sysrisk_backtest::Thresholds;

@@ -1,5 +1,8 @@
 //! The test that is inverted, with null draws that every point shares.
 
+use std::fmt;
+use std::str::FromStr;
+
 use sysrisk_backtest::{
     CumulativeInd, CumulativeUc, CumulativeViolations, MonteCarlo, MultilevelHits,
     NullDistribution, Pearson, Ties,
@@ -11,7 +14,7 @@ use crate::{Error, Level, Thresholds};
 /// The thresholds of the paper's application.
 const THRESHOLDS: [f64; 3] = [0.01, 0.025, 0.05];
 
-/// A backtest to invert.
+/// A backtest to invert. It displays and parses as `pearson`, `u` or `c`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Test {
@@ -21,6 +24,25 @@ pub enum Test {
     U,
     /// Du and Escanciano's C test of ES: their autocorrelations.
     C,
+}
+
+impl fmt::Display for Test {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pearson => "pearson",
+            Self::U => "u",
+            Self::C => "c",
+        })
+    }
+}
+
+impl FromStr for Test {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let choices = [Self::Pearson, Self::U, Self::C].map(|test| (test.to_string(), test));
+        Ok(sysrisk_numerics::by_name("test", text, choices)?)
+    }
 }
 
 enum Statistic {
@@ -36,9 +58,11 @@ pub(super) struct Backtest {
 }
 
 impl GarchInversion {
+    /// Whether the test can hardly reject any forecasts of this many `days`.
+    ///
     /// Under the C test a null draw without a hit outranks almost any sample, so the share of such
     /// draws is a floor under the p-value.
-    pub(super) fn is_powerless(&self, days: usize) -> bool {
+    pub fn is_powerless(&self, days: usize) -> bool {
         let floor = (1.0 - self.test_level.get()).powf(days as f64);
         self.test == Test::C && !self.asymptotic && self.confidence.accepts(floor)
     }

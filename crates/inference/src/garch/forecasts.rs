@@ -1,15 +1,18 @@
 //! One point's forecasts for every day, and the risk measures that follow from them.
 
 use std::fmt;
+use std::str::FromStr;
 
-use sysrisk_measures::{ReturnLaw, expected_shortfall, expectile_var, value_at_risk};
 use sysrisk_models::{Innovation, Law, RollingShape, ShapePath};
 
 use super::filter::Filter;
 use super::historical;
+use crate::measure::{measure, targets};
 use crate::{Error, Level};
 
 /// Where the law of the standardised returns comes from. A [`Law`] converts into it.
+///
+/// It displays and parses as the law's name, or as `fhs`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Innovations {
@@ -25,49 +28,23 @@ impl From<Law> for Innovations {
     }
 }
 
-/// A risk measure of one series, on the scale of returns. It displays as `var`, `es` or `evar`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize),
-    serde(rename_all = "lowercase")
-)]
-#[non_exhaustive]
-pub enum TailMeasure {
-    /// Value at risk.
-    Var,
-    /// Expected shortfall.
-    Es,
-    /// Expectile VaR.
-    Evar,
-}
-
-impl fmt::Display for TailMeasure {
+impl fmt::Display for Innovations {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Var => "var",
-            Self::Es => "es",
-            Self::Evar => "evar",
-        })
+        match self {
+            Self::Parametric(law) => law.fmt(f),
+            Self::Historical => f.pad("fhs"),
+        }
     }
 }
 
-/// Each level with each measure, in the order of paths and of results.
-pub(super) fn targets(levels: &[Level]) -> impl Iterator<Item = (Level, TailMeasure)> {
-    let measures = [TailMeasure::Var, TailMeasure::Es, TailMeasure::Evar];
-    levels
-        .iter()
-        .flat_map(move |&level| measures.map(|measure| (level, measure)))
-}
+impl FromStr for Innovations {
+    type Err = Error;
 
-/// The value of each of the [`targets`] under one law.
-pub(super) fn measure(law: &impl ReturnLaw, levels: &[Level]) -> Vec<f64> {
-    let value = |(level, measure)| match measure {
-        TailMeasure::Var => value_at_risk(law, level),
-        TailMeasure::Es => expected_shortfall(law, level),
-        TailMeasure::Evar => expectile_var(law, level),
-    };
-    targets(levels).map(value).collect()
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let all = (Law::ALL.iter().copied().map(Self::from)).chain([Self::Historical]);
+        let choices = all.map(|choice| (choice.to_string(), choice));
+        Ok(sysrisk_numerics::by_name("law", text, choices)?)
+    }
 }
 
 /// The volatility and the innovation's law on each day.

@@ -4,8 +4,8 @@ use sysrisk_measures::Empirical;
 use sysrisk_models::{Garch, GarchFit, GarchProcess, Law};
 
 use super::filter::Sample;
-use super::forecasts::measure;
 use super::{Innovations, Point};
+use crate::measure::measure;
 use crate::{Error, Level};
 
 /// The forecasts of the daily fits.

@@ -8,10 +8,11 @@ mod historical;
 mod likelihood;
 mod search;
 
+use backtest::Backtest;
 pub use backtest::Test;
 use filter::{Filter, Sample};
 use forecasts::Forecasts;
-pub use forecasts::{Innovations, TailMeasure};
+pub use forecasts::Innovations;
 pub use grid::{Edges, Grid, Point};
 pub use search::{GarchBands, MeasureBand};
 use sysrisk_models::Garch;
@@ -30,7 +31,8 @@ use crate::{Confidence, Error, Law, Level, Progress, Seed, Thresholds};
 /// The coverage is exact, for all days, measures and levels at once, if the true (α, β) is on the
 /// grid, v is known, the law is normal and the p-value is the Monte Carlo one. With v or the
 /// shape estimated the set keeps about that coverage, but the bands leave out those errors and
-/// hold the whole true path less often. Memory grows with points plus returns, not their product.
+/// hold the whole true path less often: [`ProfileLikelihood`](crate::ProfileLikelihood) allows for
+/// them. Memory grows with points plus returns, not their product.
 ///
 /// ```
 /// use sysrisk_inference::{GarchInversion, Grid, Law, TailMeasure, Seed};
@@ -198,6 +200,29 @@ impl GarchInversion {
     /// [`Error::Setting`] for a window under 30 days or settings that do not go together;
     /// [`Error::Model`] for a return that is not finite or a window that never varies.
     pub fn run(&self, returns: &[f64]) -> Result<GarchBands, Error> {
+        self.check_test()?;
+        self.search(&self.sample(returns, self.least_days())?)
+    }
+
+    /// The p-value that the test gives to any forecasts, from their probability integral
+    /// transforms, such as [`LikelihoodBands::pits`](crate::LikelihoodBands::pits).
+    ///
+    /// # Errors
+    /// As [`run`](Self::run) for the settings and the number of days; a value outside 0 to 1.
+    pub fn p_value(&self, pits: &[f64]) -> Result<f64, Error> {
+        self.check_test()?;
+        if pits.len() < self.least_days() {
+            return Err(Error::Setting("the test needs more days than it has lags"));
+        }
+        Backtest::new(self, pits.len())?.p_value(pits)
+    }
+
+    fn least_days(&self) -> usize {
+        let lags = if self.test == Test::U { 0 } else { self.lags };
+        lags.saturating_add(1)
+    }
+
+    fn check_test(&self) -> Result<(), Error> {
         if self.innovations == Innovations::Historical && self.test != Test::Pearson {
             return Err(Error::Setting(
                 "filtered historical simulation goes with the Pearson test only: U and C need a continuous law",
@@ -216,8 +241,7 @@ impl GarchInversion {
                 needed,
             });
         }
-        let lags = if self.test == Test::U { 0 } else { self.lags };
-        self.search(&self.sample(returns, lags.saturating_add(1))?)
+        Ok(())
     }
 
     /// The probability integral transforms of the returns after the first window, under the

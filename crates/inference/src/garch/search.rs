@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::backtest::Backtest;
 use super::filter::{Filter, Sample};
-use super::forecasts::{Forecasts, targets};
+use super::forecasts::Forecasts;
 use super::likelihood::{Fits, fit_daily};
-use super::{Edges, GarchInversion, Point, TailMeasure};
+use super::{Edges, GarchInversion, Point};
+use crate::measure::targets;
 use crate::projection::Projector;
-use crate::{ConfidenceSet, Error, Level, Projection};
+use crate::{ConfidenceSet, Error, Level, Projection, TailMeasure};
 
 /// The result of [`GarchInversion::run`].
 #[derive(Debug, Clone, PartialEq)]

@@ -1,4 +1,6 @@
 //! Tests of the public interface.
 
 mod garch;
+mod names;
+mod profile;
 mod set;
