@@ -2,7 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use sysrisk_jobs::Bands;
+use sysrisk_jobs::bands::BandMethod;
 use sysrisk_jobs::pipeline::inference::{Confidence, Grid, Innovations, Level, Test};
+use sysrisk_jobs::pipeline::models::Volatility;
 
 use crate::console::Console;
 use crate::flags::{PeriodArgs, ReadingArgs};
@@ -12,24 +14,33 @@ use crate::values::{self, LAWS, choice};
 const MODEL: &str = "Model";
 const TEST: &str = "Test";
 
+const METHODS: [(&str, BandMethod); 2] = [
+    ("backtest", BandMethod::Backtest),
+    ("likelihood", BandMethod::Likelihood),
+];
+const EQUATIONS: [(&str, Volatility); 2] = [("gjr", Volatility::Gjr), ("garch", Volatility::Garch)];
 const TESTS: [(&str, Test); 3] = [("pearson", Test::Pearson), ("u", Test::U), ("c", Test::C)];
 
-/// Confidence bands for the VaR, ES and EVaR of a GARCH(1,1) model, by test inversion
+/// Confidence bands for the VaR, ES and EVaR of a GARCH or GJR model, by test inversion
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
-  sysrisk bands prices.csv --series SP500 --chart bands.svg
+  sysrisk bands prices.csv --series SP500 --method likelihood --chart bands.svg
   sysrisk bands prices.csv --series JPM --dist skew-t --test u --level 0.01,0.05 -o bands.csv
 
-Every (alpha, beta) of a grid forecasts the days and is backtested. The bands span the forecasts of
-the points that pass, for all days, measures and levels at once. If no point passes, the
-model is rejected.")]
+The bands span the forecasts of all parameters that a test accepts, for all days, measures and
+levels at once. --method likelihood tests them on the window, allows for every estimate, and shows
+a backtest beside the bands. --method backtest tests each (alpha, beta) of a grid on the days
+themselves, and rejects the model if none passes; its bands cover less than they state.")]
 pub(crate) struct Args {
     /// Prices or returns; - is standard input
     file: PathBuf,
     /// The column of the one series
     #[arg(long, value_name = "NAME")]
     series: String,
+    /// What to invert: a backtest of the days, or the likelihood ratio on the window
+    #[arg(long, value_name = "METHOD", default_value = "backtest", value_parser = choice(METHODS))]
+    method: BandMethod,
     /// Days to test and to give bands for: the last up to --to, or the first from --from
     /// [default: 90, or all from --from]
     #[arg(long, value_name = "N")]
@@ -39,7 +50,7 @@ pub(crate) struct Args {
     /// Lower-tail probabilities of the measures
     #[arg(long, value_name = "P,P", value_delimiter = ',', default_value = "0.05", value_parser = values::level)]
     level: Vec<Level>,
-    /// Confidence of the set of (alpha, beta) that the bands come from
+    /// Confidence of the set of parameters that the bands come from
     #[arg(long, value_name = "P", default_value = "0.9", value_parser = values::confidence)]
     confidence: Confidence,
     /// Write the bands to this .csv, .tsv or .parquet file
@@ -55,17 +66,21 @@ pub(crate) struct Args {
     #[arg(long)]
     fail_on_reject: bool,
 
-    /// Law of the standardised returns; fhs is filtered historical simulation
-    #[arg(long, value_name = "LAW", default_value = "t", help_heading = MODEL, value_parser = choice(innovations()))]
-    dist: Innovations,
-    /// Days before each forecast that give its long-run variance and its law
+    /// Variance equation; gjr needs --method likelihood [default: gjr for likelihood, else garch]
+    #[arg(long, value_name = "MODEL", help_heading = MODEL, value_parser = choice(EQUATIONS))]
+    volatility: Option<Volatility>,
+    /// Law of the standardised returns; fhs is filtered historical simulation [default: skew-t
+    /// for likelihood, else t]
+    #[arg(long, value_name = "LAW", help_heading = MODEL, value_parser = choice(innovations()))]
+    dist: Option<Innovations>,
+    /// Earlier days that the model is estimated on
     #[arg(long, value_name = "DAYS", default_value_t = 1500, help_heading = MODEL)]
     window: usize,
-    /// Distance between the grid's values of alpha and of beta, from 0.001 to 0.25
+    /// Distance between the backtest method's values of alpha and of beta, from 0.001 to 0.25
     #[arg(long, value_name = "STEP", default_value = "0.01", value_parser = grid, help_heading = MODEL)]
     step: Grid,
 
-    /// Test to invert: multilevel Pearson, or Du and Escanciano's U or C
+    /// Backtest to invert, or to show beside the likelihood: multilevel Pearson, or Du and Escanciano's U or C
     #[arg(long, value_name = "TEST", default_value = "pearson", help_heading = TEST, value_parser = choice(TESTS))]
     test: Test,
     /// VaR levels of the Pearson test [default: 0.01,0.025,0.05], or the one ES level of U and C
@@ -102,6 +117,8 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     job.period = args.period.into();
     job.level = args.level;
     job.confidence = args.confidence;
+    job.method = args.method;
+    job.volatility = args.volatility;
     job.dist = args.dist;
     job.window = args.window;
     job.step = args.step;

@@ -189,3 +189,101 @@ fn a_c_test_that_cannot_reject_is_flagged() {
         assert_eq!(warnings.contains("--test-level"), flagged, "{warnings}");
     }
 }
+
+const LIKELIHOOD: &str = "bands prices.csv --series SP500 --window 500 --method likelihood";
+
+#[test]
+fn the_likelihood_surrounds_the_forecasts_of_one_fit_and_counts_their_hits() {
+    let folder = folder();
+    let json = folder.json(&format!("{LIKELIHOOD} --from 2022-08-01"));
+    assert_eq!([&json["volatility"], &json["dist"]], ["gjr", "skew-t"]);
+    let forecasts = folder.stdout("forecast prices.csv --series SP500 --window 500 --dist skew-t --scheme fixed --from 2022-08-01");
+    let (bands, mut hits) = (json["bands"].as_array().unwrap(), 0);
+    assert_eq!(bands.len(), 3 * (forecasts.lines().count() - 1));
+    for (day, line) in bands.chunks(3).zip(forecasts.lines().skip(1)) {
+        let cells: Vec<f64> = line
+            .split(',')
+            .skip(2)
+            .map(|cell| cell.parse().unwrap())
+            .collect();
+        hits += usize::from(cells[0] <= cells[1]);
+        for (row, &forecast) in day.iter().zip(&cells[1..]) {
+            assert_relative_eq!(number(row, "estimate"), forecast, max_relative = 1e-6);
+            let keys = [
+                "lower",
+                "pointwise_lower",
+                "estimate",
+                "pointwise_upper",
+                "upper",
+            ];
+            assert!(keys.map(|key| number(row, key)).is_sorted_by(|a, b| a < b));
+        }
+    }
+    assert_eq!(json["backtest"]["hits"][0]["hits"], hits);
+}
+
+#[test]
+fn the_likelihood_fills_the_same_table_document_and_chart() {
+    let folder = folder();
+    let paper = folder.json(&format!("{COARSE} -o paper.csv"));
+    for model in ["--volatility garch --dist normal", "--dist t", "--dist fhs"] {
+        let json = folder.json(&format!(
+            "{LIKELIHOOD} {model} -o bands.csv --chart bands.svg"
+        ));
+        assert!(
+            paper
+                .as_object()
+                .unwrap()
+                .keys()
+                .all(|key| json.get(key).is_some())
+        );
+        let (table, old) = (folder.read("bands.csv"), folder.read("paper.csv"));
+        assert!(table.starts_with(old.lines().next().unwrap()));
+        assert_eq!(table.lines().count(), old.lines().count());
+        assert!(folder.read("bands.svg").contains("Pearson backtest"));
+    }
+    let text = folder.stdout(COARSE);
+    assert!(text.contains("cover less than the 90%") && text.contains("--method likelihood"));
+}
+
+#[test]
+fn the_backtest_beside_the_likelihood_rejects_a_wrong_model() {
+    // After the window every fifth return is a fall far beyond the others.
+    let folder = folder();
+    let forecasts = folder.stdout("forecast prices.csv --series SP500 --window 100 --scheme fixed");
+    let returns =
+        forecasts
+            .lines()
+            .skip(1)
+            .enumerate()
+            .map(|(day, line)| match day >= 510 && day % 5 == 0 {
+                true => "-9\n".to_owned(),
+                false => format!("{}\n", line.split(',').nth(2).unwrap()),
+            });
+    folder.write("broken.csv", format!("A\n{}", returns.collect::<String>()));
+    let line = "bands broken.csv --series A --window 500 --method likelihood --fail-on-reject";
+    let (text, _) = folder.run(line, 3);
+    assert!(text.contains("REJECTS the model") && text.contains("5% VaR"));
+}
+
+#[test]
+fn settings_of_the_other_method_are_refused() {
+    let folder = folder();
+    folder.fails(
+        &format!("{COARSE} --volatility gjr"),
+        2,
+        &["--method likelihood"],
+    );
+    folder.fails(
+        &format!("{LIKELIHOOD} --step 0.1"),
+        2,
+        &["--step", "--method backtest"],
+    );
+    folder.fails(&format!("{LIKELIHOOD} --draws 3"), 2, &["--draws"]);
+    folder.fails(
+        &format!("{LIKELIHOOD} --dist fhs --level 0.001"),
+        2,
+        &["--window 2001"],
+    );
+    folder.fails(&format!("{LIKELIHOOD} --level 0.4"), 2, &["--level"]);
+}

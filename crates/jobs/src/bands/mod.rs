@@ -1,14 +1,17 @@
-//! Confidence bands for the VaR, ES and EVaR of a GARCH(1,1) model.
+//! Confidence bands for the VaR, ES and EVaR of a GARCH or GJR model.
 
 mod chart;
-mod inversion;
+mod grid;
+mod likelihood;
 mod output;
+mod run;
 mod settings;
 
 use sysrisk_io::Table;
 
-pub use self::output::Banded;
-pub use self::settings::Bands;
+pub use self::likelihood::{HitCount, Profiled};
+pub use self::output::{Banded, Inverted};
+pub use self::settings::{BandMethod, Bands};
 use crate::context::Context;
 use crate::control::Control;
 use crate::error::Error;
@@ -39,6 +42,6 @@ impl Findings for Banded {
     }
 
     fn rejects(&self) -> bool {
-        self.result.set.is_empty()
+        self.is_rejected()
     }
 }

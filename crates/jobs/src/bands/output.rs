@@ -2,13 +2,28 @@
 
 use serde::Serialize;
 use sysrisk_io::{Date, Day, Table};
-use sysrisk_pipeline::inference::{GarchBands, Innovations, MeasureBand, Point, TailMeasure};
+use sysrisk_pipeline::Level;
+use sysrisk_pipeline::inference::{
+    Envelope, GarchBands, Innovations, MeasureBand, Point, ProfileBand, TailMeasure,
+};
+use sysrisk_pipeline::models::Volatility;
 
+use super::grid;
+use super::likelihood::{Profiled, point};
 use super::settings::Bands;
-use crate::context::Context;
-use crate::setting::{DAYS, STEP, TEST_LEVEL};
-use crate::text::{TextTable, fixed, p_value, percent, printable, significant};
-use crate::warning::Concern;
+use crate::message::Message;
+use crate::setting::METHOD;
+use crate::text::{TextTable, percent, printable, significant};
+
+/// What a method found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Inverted {
+    /// The points of the grid that pass the backtest, and their bands.
+    Backtest(GarchBands),
+    /// The profile likelihood's bands, and their backtest.
+    Likelihood(Box<Profiled>),
+}
 
 /// The bands of one series. Their table has a row for each day, measure and level.
 #[derive(Debug, Clone)]
@@ -23,7 +38,7 @@ pub struct Banded {
     /// The return of each day.
     pub returns: Vec<f64>,
     /// The confidence set and the bands.
-    pub result: GarchBands,
+    pub result: Inverted,
     pub(super) settings: Bands,
     pub(super) in_percent: bool,
 }
@@ -50,6 +65,10 @@ struct Row {
     estimate_lower: Option<f64>,
     estimate_upper: Option<f64>,
     maximum_likelihood: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pointwise_lower: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pointwise_upper: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -60,15 +79,54 @@ struct GridRow {
     accepted: bool,
 }
 
-/// A measure's name in prose, with its level.
-pub(super) fn title(band: &MeasureBand) -> String {
-    let name = match band.measure {
-        TailMeasure::Var => "VaR",
-        TailMeasure::Es => "ES",
-        TailMeasure::Evar => "EVaR",
-        _ => return format!("{} {}", percent(band.level.get()), band.measure),
-    };
-    format!("{} {name}", percent(band.level.get()))
+/// One measure at one level over the days, from either method.
+pub(super) struct Paths<'a> {
+    measure: TailMeasure,
+    level: Level,
+    pub(super) band: Option<&'a Envelope>,
+    pub(super) pointwise: Option<&'a Envelope>,
+    /// The span of the estimate, where several points may tie for it.
+    ties: Option<&'a Envelope>,
+    pub(super) estimate: Option<&'a [f64]>,
+    pub(super) maximum_likelihood: Vec<Option<f64>>,
+}
+
+impl<'a> Paths<'a> {
+    fn of_grid(band: &'a MeasureBand) -> Self {
+        let projection = band.projection.as_ref();
+        Self {
+            measure: band.measure,
+            level: band.level,
+            band: projection.map(|projection| &projection.band),
+            pointwise: None,
+            ties: projection.map(|projection| &projection.least_rejected),
+            estimate: band.estimate.as_deref(),
+            maximum_likelihood: band.maximum_likelihood.clone(),
+        }
+    }
+
+    fn of_profile(band: &'a ProfileBand) -> Self {
+        Self {
+            measure: band.measure,
+            level: band.level,
+            band: Some(&band.simultaneous),
+            pointwise: Some(&band.pointwise),
+            ties: None,
+            estimate: Some(&band.estimate),
+            maximum_likelihood: band.estimate.iter().copied().map(Some).collect(),
+        }
+    }
+
+    /// The measure's name in prose, with its level.
+    pub(super) fn title(&self) -> String {
+        let name = match self.measure {
+            TailMeasure::Var => "VaR",
+            TailMeasure::Es => "ES",
+            TailMeasure::Evar => "EVaR",
+            _ => return format!("{} {}", percent(self.level.get()), self.measure),
+        };
+        format!("{} {name}", percent(self.level.get()))
+    }
 }
 
 impl Banded {
@@ -78,42 +136,60 @@ impl Banded {
             .map_or(Day::Row(self.rows[index]), |dates| Day::Date(dates[index]))
     }
 
-    fn row(&self, band: &MeasureBand, day: usize) -> Row {
-        let projection = band.projection.as_ref();
+    pub(super) fn paths(&self) -> Vec<Paths<'_>> {
+        match &self.result {
+            Inverted::Backtest(result) => result.bands.iter().map(Paths::of_grid).collect(),
+            Inverted::Likelihood(result) => {
+                result.bands.bands.iter().map(Paths::of_profile).collect()
+            }
+        }
+    }
+
+    pub(super) fn is_rejected(&self) -> bool {
+        match &self.result {
+            Inverted::Backtest(result) => result.set.is_empty(),
+            Inverted::Likelihood(result) => result.rejected,
+        }
+    }
+
+    fn row(&self, band: &Paths<'_>, day: usize) -> Row {
+        let estimate = band.estimate.map(|path| path[day]);
         Row {
             date: self.dates.as_ref().map(|dates| dates[day]),
             row: self.dates.is_none().then_some(self.rows[day] as i64),
             measure: band.measure,
             level: band.level.get(),
             r#return: self.returns[day],
-            lower: projection.map(|p| p.band.lower[day]),
-            estimate: band.estimate.as_ref().map(|path| path[day]),
-            upper: projection.map(|p| p.band.upper[day]),
-            estimate_lower: projection.map(|p| p.least_rejected.lower[day]),
-            estimate_upper: projection.map(|p| p.least_rejected.upper[day]),
+            lower: band.band.map(|band| band.lower[day]),
+            estimate,
+            upper: band.band.map(|band| band.upper[day]),
+            estimate_lower: band.ties.map(|ties| ties.lower[day]).or(estimate),
+            estimate_upper: band.ties.map(|ties| ties.upper[day]).or(estimate),
             maximum_likelihood: band.maximum_likelihood[day],
+            pointwise_lower: band.pointwise.map(|interval| interval.lower[day]),
+            pointwise_upper: band.pointwise.map(|interval| interval.upper[day]),
         }
     }
 
     fn band_rows(&self) -> Vec<Row> {
-        let of_day = |day| {
-            self.result
-                .bands
-                .iter()
-                .map(move |band| self.row(band, day))
-        };
+        let paths = self.paths();
+        let of_day = |day| paths.iter().map(move |band| self.row(band, day));
         (0..self.returns.len()).flat_map(of_day).collect()
     }
 
     fn grid_rows(&self) -> Vec<GridRow> {
-        let set = &self.result.set;
-        let row = |&(Point { alpha, beta }, p_value)| GridRow {
+        let row = |(Point { alpha, beta }, p_value)| GridRow {
             alpha,
             beta,
             p_value,
-            accepted: set.accepts(p_value),
+            accepted: self.settings.confidence.accepts(p_value),
         };
-        set.tested().iter().map(row).collect()
+        match &self.result {
+            Inverted::Backtest(result) => result.set.tested().iter().copied().map(row).collect(),
+            Inverted::Likelihood(result) => (result.bands.slices.iter())
+                .map(|&(params, p_value)| row((point(params), p_value)))
+                .collect(),
+        }
     }
 
     pub(super) fn bands_table(&self) -> Table {
@@ -122,7 +198,7 @@ impl Banded {
             Some(_) => Table::new().dates("date", rows.iter().map(|row| row.date)),
             None => Table::new().integers("row", rows.iter().map(|row| row.row)),
         };
-        table
+        let table = table
             .texts("measure", rows.iter().map(|row| row.measure.to_string()))
             .numbers("level", rows.iter().map(|row| row.level))
             .numbers("return", rows.iter().map(|row| row.r#return))
@@ -134,10 +210,22 @@ impl Banded {
             .numbers(
                 "maximum_likelihood",
                 rows.iter().map(|row| row.maximum_likelihood),
-            )
+            );
+        match self.result {
+            Inverted::Backtest(_) => table,
+            Inverted::Likelihood(_) => table
+                .numbers(
+                    "pointwise_lower",
+                    rows.iter().map(|row| row.pointwise_lower),
+                )
+                .numbers(
+                    "pointwise_upper",
+                    rows.iter().map(|row| row.pointwise_upper),
+                ),
+        }
     }
 
-    /// Each point of the grid with its p-value.
+    /// Each point of the grid with its p-value. Under the likelihood, each slice of the set.
     pub fn grid_table(&self) -> Table {
         let rows = self.grid_rows();
         Table::new()
@@ -148,60 +236,61 @@ impl Banded {
     }
 
     fn document(&self) -> serde_json::Value {
-        let (settings, result) = (&self.settings, &self.result);
-        serde_json::json!({
+        let settings = &self.settings;
+        let mut document = serde_json::json!({
             "series": self.name,
-            "dist": match settings.dist { Innovations::Parametric(law) => law.to_string(), _ => "fhs".to_owned() },
-            "test": self.test_name().to_lowercase(),
+            "method": settings.method,
+            "volatility": settings.equation(),
+            "dist": settings.innovations().to_string(),
+            "test": settings.test.to_string(),
             "confidence": settings.confidence,
+            "coverage": Message::new(self.coverage()),
             "window": settings.window,
             "days": self.returns.len(),
-            "grid_points": result.set.tested().len(),
-            "accepted": result.set.accepted().count(),
-            "rejected": result.set.is_empty(),
-            "largest_p_value": result.set.largest_p_value(),
-            "touches_edge": result.edges.any(),
-            "edges": result.edges,
-            "estimate": result.estimate,
-            "least_rejected": result.set.least_rejected().collect::<Vec<_>>(),
-            "maximum_likelihood": result.maximum_likelihood,
+            "rejected": self.is_rejected(),
             "bands": self.band_rows(),
             "grid": self.grid_rows(),
-        })
+        });
+        let own = match &self.result {
+            Inverted::Backtest(result) => grid::document(result),
+            Inverted::Likelihood(result) => result.document(),
+        };
+        for (key, value) in own.as_object().into_iter().flatten() {
+            document[key] = value.clone();
+        }
+        document
     }
 
-    pub(super) fn warn(&self, context: &Context) {
-        let GarchBands {
-            unconverged_shapes,
-            unconverged_fits,
-            ..
-        } = self.result;
-        if self.result.powerless {
-            context.warn(Concern::Power, format!("the C test can hardly reject any point, as a correct model too often has no hit; raise {DAYS} or {TEST_LEVEL}"));
-        }
-        if unconverged_shapes > 0 {
-            context.warn(Concern::Fit, format!(
-                "{unconverged_shapes} fits of the law's shape did not converge; they use the best shape found"
-            ));
-        }
-        if unconverged_fits > 0 {
-            context.warn(Concern::Fit, format!(
-                "maximum likelihood did not converge on {unconverged_fits} days; they use the last fit that did"
-            ));
+    /// What the bands allow for.
+    fn coverage(&self) -> String {
+        let confidence = percent(self.settings.confidence.get());
+        match self.result {
+            Inverted::Backtest(_) => format!(
+                "These bands cover less than the {confidence} that they state, as they allow for the error in alpha and beta only. {} allows for every estimate.",
+                METHOD.is("likelihood")
+            ),
+            Inverted::Likelihood(_) => "The bands allow for the error in every estimate, if the model is right. They are never empty, so only the backtest can reject it.".to_owned(),
         }
     }
 
     /// Such as "SP500: GARCH(1,1), t law, Pearson test".
     pub(super) fn heading(&self) -> String {
-        let law = match self.settings.dist {
+        let model = match self.settings.equation() {
+            Volatility::Gjr => "GJR",
+            _ => "GARCH(1,1)",
+        };
+        let law = match self.settings.innovations() {
             Innovations::Parametric(law) => format!("{law} law"),
             _ => "filtered historical simulation".to_owned(),
         };
-        let test = self.test_name();
-        format!("{}: GARCH(1,1), {law}, {test} test", printable(&self.name))
+        let method = match self.result {
+            Inverted::Backtest(_) => format!("{} test", self.test_name()),
+            Inverted::Likelihood(_) => "profile likelihood".to_owned(),
+        };
+        format!("{}: {model}, {law}, {method}", printable(&self.name))
     }
 
-    fn test_name(&self) -> String {
+    pub(super) fn test_name(&self) -> String {
         format!("{:?}", self.settings.test)
     }
 
@@ -211,110 +300,63 @@ impl Banded {
             true => "asymptotic p-values".to_owned(),
             false => format!("p-values from {} draws", settings.draws),
         };
-        let mut lines = vec![
-            self.heading(),
-            format!(
-                "{} days from {} to {}, rolling window of {} days, {p_values}\n",
-                self.returns.len(),
-                self.day(0),
-                self.day(last),
-                settings.window
-            ),
-        ];
-        lines.extend(self.verdict());
-        if let Some(Point { alpha, beta }) = self.result.maximum_likelihood {
-            lines.push(format!(
-                "Maximum likelihood on the last window: alpha {alpha:.3}, beta {beta:.3}."
-            ));
-        }
+        let (window, mut lines, estimates) = match &self.result {
+            Inverted::Backtest(result) => {
+                let fit = result.maximum_likelihood.map(|Point { alpha, beta }| {
+                    format!(
+                        "Maximum likelihood on the last window: alpha {alpha:.3}, beta {beta:.3}."
+                    )
+                });
+                let lines = grid::verdict(result).into_iter().chain(fit).collect();
+                (
+                    "rolling window of",
+                    lines,
+                    ["least rejected", "maximum likelihood"],
+                )
+            }
+            Inverted::Likelihood(result) => {
+                let lines = result.verdict(settings.confidence, &self.test_name());
+                ("one fit to the earlier", lines, ["estimate", ""])
+            }
+        };
+        lines.push(self.coverage());
 
-        let header = [
-            "measure",
-            "lower",
-            "least rejected",
-            "upper",
-            "maximum likelihood",
-            "mean width",
-        ];
-        let mut table = TextTable::new(header);
-        for band in &self.result.bands {
-            let Row {
-                lower,
-                estimate,
-                upper,
-                maximum_likelihood,
-                ..
-            } = self.row(band, last);
-            let width = band.projection.as_ref().map(|projection| {
-                let edges = projection.band.lower.iter().zip(&projection.band.upper);
-                edges.map(|(lower, upper)| upper - lower).sum::<f64>() / self.returns.len() as f64
+        // The likelihood's estimate is that of maximum likelihood, which needs no second column.
+        let header = ["lower", estimates[0], "upper", estimates[1], "mean width"];
+        let shown = || (0..header.len()).filter(|&column| !header[column].is_empty());
+        let mut table = TextTable::new(
+            ["measure"]
+                .into_iter()
+                .chain(shown().map(|column| header[column])),
+        );
+        for band in self.paths() {
+            let row = self.row(&band, last);
+            let width = band.band.map(|band| {
+                let widths = (0..=last).map(|day| band.upper[day] - band.lower[day]);
+                widths.sum::<f64>() / self.returns.len() as f64
             });
-            let numbers = [lower, estimate, upper, maximum_likelihood, width]
-                .map(|value| significant(value, 4));
-            table.row([title(band)].into_iter().chain(numbers));
+            let numbers = [
+                row.lower,
+                row.estimate,
+                row.upper,
+                row.maximum_likelihood,
+                width,
+            ];
+            table.row(
+                [band.title()]
+                    .into_iter()
+                    .chain(shown().map(|column| significant(numbers[column], 4))),
+            );
         }
-        lines.push(format!(
-            "\nThe bands on {}, and their mean width over all days:\n{table}",
-            self.day(last)
-        ));
-        lines.join("\n")
-    }
-
-    /// What the set says, in sentences.
-    fn verdict(&self) -> Vec<String> {
-        let GarchBands {
-            set,
-            edges,
-            estimate,
-            ..
-        } = &self.result;
-        let (confidence, points) = (percent(set.confidence().get()), set.tested().len());
-        let largest = p_value(set.largest_p_value());
-        let Some(Point { alpha, beta }) = estimate else {
-            return vec![format!(
-                "The model is rejected: the {confidence} set is empty, so there are no bands. \
-                 The largest p-value of the {points} points is {largest}."
-            )];
-        };
-        let span = |of: fn(&Point) -> f64| {
-            let values = || set.accepted().map(of);
-            format!(
-                "{} to {}",
-                values().fold(1.0, f64::min),
-                values().fold(0.0, f64::max)
-            )
-        };
-        let (accepted, ties) = (set.accepted().count(), set.least_rejected().count());
-        let ties = if ties > 1 {
-            format!(", the most central of {ties} tied points")
-        } else {
-            String::new()
-        };
-        let mut lines = vec![format!(
-            "The {confidence} set holds {accepted} of {points} points ({}%): alpha {}, beta {}.",
-            fixed(100.0 * accepted as f64 / points as f64, 1),
-            span(|point| point.alpha),
-            span(|point| point.beta)
-        )];
-        let sides = [
-            (edges.smallest_alpha, "smallest alpha"),
-            (edges.smallest_beta, "smallest beta"),
-            (edges.largest_persistence, "largest alpha + beta"),
-        ];
-        let reached: Vec<&str> = sides
-            .iter()
-            .filter(|side| side.0)
-            .map(|side| side.1)
-            .collect();
-        if edges.any() {
-            lines.push(format!(
-                "It touches the grid's edge ({}), so a finer {STEP} may widen the bands.",
-                reached.join(", ")
-            ));
-        }
-        lines.push(format!(
-            "Least rejected: alpha {alpha}, beta {beta}, with p-value {largest}{ties}."
-        ));
-        lines
+        format!(
+            "{}\n{} days from {} to {end}, {window} {} days, {p_values}\n\n{}\n\n\
+             The bands on {end}, and their mean width over all days:\n{table}",
+            self.heading(),
+            self.returns.len(),
+            self.day(0),
+            settings.window,
+            lines.join("\n"),
+            end = self.day(last),
+        )
     }
 }

@@ -1,7 +1,12 @@
 //! The settings of the bands.
 
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
 use sysrisk_io::Date;
 use sysrisk_pipeline::inference::{Grid, Innovations, Law, Test};
+use sysrisk_pipeline::models::Volatility;
+use sysrisk_pipeline::numerics::{self, by_name};
 use sysrisk_pipeline::{Confidence, Level, Seed};
 
 use crate::builder::setters;
@@ -9,10 +14,46 @@ use crate::data::Data;
 use crate::period::Period;
 use crate::reading::Reading;
 
+/// Which test the bands invert.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum BandMethod {
+    /// A backtest of the days, at every (α, β) of a grid (Khalaf, Leccadito and Loccisano, 2024).
+    /// The bands allow for no other estimate, so they cover less than they state.
+    #[default]
+    Backtest,
+    /// The likelihood ratio on the window before the days. The bands allow for every estimate,
+    /// and are never empty, so a backtest goes beside them.
+    Likelihood,
+}
+
+/// Reads `backtest` or `likelihood`.
+impl FromStr for BandMethod {
+    type Err = numerics::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let names = [
+            ("backtest", Self::Backtest),
+            ("likelihood", Self::Likelihood),
+        ];
+        by_name("method", text, names)
+    }
+}
+
 /// Puts confidence bands around the VaR, ES and EVaR of one series, by test inversion.
 ///
-/// Every (α, β) of a grid forecasts the days and is backtested. The bands span the forecasts of the
-/// points that pass, for all days, measures and levels at once.
+/// The bands span the forecasts of all parameters that a test accepts, for all days, measures and
+/// levels at once.
+///
+/// ```
+/// use sysrisk_jobs::bands::BandMethod;
+/// use sysrisk_jobs::{Bands, Control, Data};
+///
+/// let job = Bands::new(Data::sample()).series("JPM").method(BandMethod::Likelihood);
+/// assert!(job.run(&Control::new())?.table().to_csv()?.starts_with("date,measure,level,return,lower"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Bands {
@@ -29,13 +70,17 @@ pub struct Bands {
     pub level: Vec<Level>,
     /// Confidence of the set that the bands come from; 0.9 by default.
     pub confidence: Confidence,
-    /// The law of the standardised returns; t by default.
-    pub dist: Innovations,
-    /// Days before each forecast that give its long-run variance and its law; 1,500 by default.
+    /// Which test is inverted; the backtest by default.
+    pub method: BandMethod,
+    /// The variance equation. The likelihood takes GJR, its default, or GARCH; the backtest GARCH.
+    pub volatility: Option<Volatility>,
+    /// The law of the standardised returns: by default skew-t for the likelihood, and t otherwise.
+    pub dist: Option<Innovations>,
+    /// Days that the model is estimated on; 1,500 by default.
     pub window: usize,
-    /// The grid of α and β; its step is 0.01 by default.
+    /// The backtest method's grid of α and β; its step is 0.01 by default.
     pub step: Grid,
-    /// The test to invert; Pearson's by default.
+    /// The backtest to invert, or to show beside the likelihood; Pearson's by default.
     pub test: Test,
     /// VaR levels of the Pearson test, or the one ES level of U and C, if not the usual ones.
     pub test_level: Vec<Level>,
@@ -56,6 +101,8 @@ setters!(Bands {
     from in period: Date,
     to in period: Date,
     confidence: Confidence,
+    method: BandMethod,
+    volatility: Volatility,
     window: usize,
     step: Grid,
     test: Test,
@@ -82,7 +129,9 @@ impl Bands {
             period: Period::default(),
             level: vec![Level::default()],
             confidence: Confidence::default(),
-            dist: Law::StudentT.into(),
+            method: BandMethod::default(),
+            volatility: None,
+            dist: None,
             window: 1500,
             step: Grid::default(),
             test: Test::Pearson,
@@ -93,5 +142,21 @@ impl Bands {
             seed: Seed::default(),
             reading: Reading::default(),
         }
+    }
+
+    /// The variance equation, or the method's default.
+    pub(super) fn equation(&self) -> Volatility {
+        self.volatility.unwrap_or(match self.method {
+            BandMethod::Backtest => Volatility::Garch,
+            BandMethod::Likelihood => Volatility::Gjr,
+        })
+    }
+
+    /// The law, or the method's default.
+    pub(super) fn innovations(&self) -> Innovations {
+        self.dist.unwrap_or(match self.method {
+            BandMethod::Backtest => Law::StudentT.into(),
+            BandMethod::Likelihood => Law::SkewT.into(),
+        })
     }
 }

@@ -1,18 +1,21 @@
-//! The bands by inverting a backtest: the days, the checks of the settings, and the run.
+//! The days, the checks of the settings, and the run.
 
 use std::ops::Range;
 
 use anyhow::{Context as _, Result, bail};
 use sysrisk_io::Returns;
-use sysrisk_pipeline::inference::{self, GarchInversion, Innovations, Test, Thresholds};
+use sysrisk_pipeline::inference::{self, GarchInversion, Grid, Innovations, Test, Thresholds};
+use sysrisk_pipeline::models::Volatility;
 
-use super::output::Banded;
-use super::settings::Bands;
+use super::output::{Banded, Inverted};
+use super::settings::{BandMethod, Bands};
 use crate::context::Context;
 use crate::error::usage;
 use crate::setting::{
-    ASYMPTOTIC, DAYS, DIST, DRAWS, FROM, LAGS, LEVEL, SERIES, TEST, TEST_LEVEL, TO, WINDOW,
+    ASYMPTOTIC, DAYS, DIST, DRAWS, FROM, LAGS, LEVEL, METHOD, SERIES, STEP, TEST, TEST_LEVEL, TO,
+    VOLATILITY, WINDOW, typed,
 };
+use crate::warning::Concern;
 
 const DEFAULT_DAYS: usize = 90;
 const MOST_DAYS: usize = 20_000;
@@ -32,19 +35,25 @@ impl Bands {
         let days = self.places(&returns).with_context(place)?;
         let sample = &returns.columns()[0][days.start - self.window..days.end];
 
-        let stage = context.stage("testing the grid", self.step.points().count());
-        let result = match inversion.progress(stage.progress()).run(sample) {
-            Err(error @ inference::Error::TooFewDraws { .. }) => {
-                return Err(usage(format!("{DRAWS}: {error}")));
-            }
-            result => result.with_context(place)?,
+        if inversion.is_powerless(days.len()) {
+            context.warn(Concern::Power, format!("the C test can hardly reject any point, as a correct model too often has no hit; raise {DAYS} or {TEST_LEVEL}"));
+        }
+        let result = match self.method {
+            BandMethod::Backtest => self
+                .search(sample, inversion, context)
+                .map(Inverted::Backtest),
+            BandMethod::Likelihood => (self.profile(sample, &inversion, context))
+                .map(|profiled| Inverted::Likelihood(Box::new(profiled))),
         };
-        drop(stage);
+        let result = result.map_err(|error| match error.downcast_ref() {
+            Some(inference::Error::TooFewDraws { .. }) => usage(format!("{DRAWS}: {error}")),
+            _ => error.context(place()),
+        })?;
 
         let rows = returns.days()[days.clone()]
             .iter()
             .map(|&day| panel.frame().rows()[day]);
-        let findings = Banded {
+        Ok(Banded {
             settings: self.clone(),
             name: name.clone(),
             dates: returns.dates().map(|dates| dates[days].to_vec()),
@@ -52,9 +61,7 @@ impl Bands {
             returns: sample[self.window..].to_vec(),
             in_percent: panel.in_percent(),
             result,
-        };
-        findings.warn(context);
-        Ok(findings)
+        })
     }
 
     /// The library's settings, once ours are known to go together.
@@ -66,9 +73,33 @@ impl Bands {
         DRAWS.count(self.draws, 1, 1_000_000)?;
         let [test_u, test_c] = [TEST.is("u"), TEST.is("c")];
         let pearson = self.test == Test::Pearson;
+        let (likelihood, equation) = (self.method == BandMethod::Likelihood, self.equation());
         let faults = [
             (
-                self.dist == Innovations::Historical && !pearson,
+                !matches!(equation, Volatility::Garch | Volatility::Gjr),
+                format!(
+                    "bands take {} or {}",
+                    VOLATILITY.is("garch"),
+                    VOLATILITY.is("gjr")
+                ),
+            ),
+            (
+                !likelihood && equation != Volatility::Garch,
+                format!(
+                    "{} needs {}: the backtest's grid is of GARCH(1,1)",
+                    VOLATILITY.is(typed(equation)),
+                    METHOD.is("likelihood")
+                ),
+            ),
+            (
+                likelihood && self.step != Grid::default(),
+                format!(
+                    "{STEP} is for {}: the likelihood needs no grid",
+                    METHOD.is("backtest")
+                ),
+            ),
+            (
+                self.innovations() == Innovations::Historical && !pearson,
                 format!(
                     "{} goes with {} only: U and C need a continuous law",
                     DIST.is("fhs"),
@@ -110,7 +141,7 @@ impl Bands {
         }
 
         let inversion = GarchInversion::new(self.window)
-            .innovations(self.dist)
+            .innovations(self.innovations())
             .test(self.test)
             .grid(self.step)
             .levels(&self.level)
