@@ -54,6 +54,13 @@ impl Adjustment {
         }
         Ok(adjusted)
     }
+
+    /// The fewest draws with which a simulated p-value can reject at `significance` among so many
+    /// `tests`. With B draws none is below 1 / (B + 1).
+    pub fn fewest_draws(self, tests: usize, significance: f64) -> usize {
+        let factor = if self == Self::None { 1 } else { tests };
+        ((factor as f64 / significance).ceil() as usize).saturating_sub(1)
+    }
 }
 
 impl fmt::Display for Adjustment {

@@ -16,7 +16,8 @@ const SMALLEST_SQUARES: f64 = 1e-12;
 ///
 /// Under correct forecasts zₜ = Φ⁻¹(PITₜ) is standard normal. A normal law is fitted to the zₜ,
 /// censored above Φ⁻¹(level), and the likelihood ratio of mean 0 and variance 1 tends to χ²(2). A
-/// PIT of 0 counts as 2.2e-16 times the level. Without a hit the ratio is −2n ln(1 − level).
+/// PIT of 0 counts as 2.2e-16 times the level, or as the smallest other PIT if that is less.
+/// Without a hit the ratio is −2n ln(1 − level).
 ///
 /// On joint violations it tests the firm's law given market stress, with the level times the tail
 /// PIT in the place of the PIT.
@@ -86,8 +87,11 @@ fn likelihood_ratio(violations: &CumulativeViolations) -> Result<f64, NotTestabl
     }
     let threshold = normal_quantile(level);
     let (mut sum, mut squares) = (0.0, 0.0);
-    for size in violations.sizes() {
-        let depth = normal_quantile(level * (1.0 - size).max(f64::EPSILON)) - threshold;
+    let floor =
+        (violations.complements().filter(|&share| share > 0.0)).fold(f64::EPSILON, f64::min);
+    for share in violations.complements() {
+        let pit = (level * share.max(floor)).max(f64::MIN_POSITIVE);
+        let depth = normal_quantile(pit) - threshold;
         sum += depth;
         squares += depth * depth;
     }

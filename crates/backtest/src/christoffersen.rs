@@ -29,21 +29,13 @@ const NEGLIGIBLE: f64 = 1e-18;
 /// ```
 pub fn christoffersen_ind(hits: &Hits) -> TestResult {
     let (days, count) = (hits.days(), hits.count());
-    let pattern = Pattern::of(hits);
-    let hits_before_last_day = count - usize::from(pattern.ends_with_hit);
-    let mut result = if days < 2 {
-        TestResult::untestable(days, NotTestable::TooFewDays)
-    } else if count == 0 {
-        TestResult::untestable(days, NotTestable::NoHits)
-    } else if hits_before_last_day == 0 {
-        TestResult::untestable(days, NotTestable::NoDayAfterHit)
-    } else if hits_before_last_day == days - 1 {
-        TestResult::untestable(days, NotTestable::OnlyHits)
-    } else {
-        let law = ExactLaw::new(days);
-        let statistic = law.independence_ratio(pattern);
-        let p_value = law.tail_given_count(count, tie_range(statistic).0, NEGLIGIBLE);
-        TestResult::chi_squared(days, statistic, 1).with_exact(p_value)
+    let (pattern, law) = (Pattern::of(hits), ExactLaw::new(days));
+    let mut result = match law.independence(hits) {
+        Ok(statistic) => {
+            let p_value = law.tail_given_count(count, tie_range(statistic).0, NEGLIGIBLE);
+            TestResult::chi_squared(days, statistic, 1).with_exact(p_value)
+        }
+        Err(reason) => TestResult::untestable(days, reason),
     };
     result.count = Some(Count {
         observed: count - pattern.runs,
@@ -104,19 +96,31 @@ impl Pattern {
 }
 
 /// Tables for the patterns of a given number of days.
-struct ExactLaw {
+pub(crate) struct ExactLaw {
     days: usize,
     ln_factorial: Vec<f64>,
     x_ln_x: Vec<f64>,
 }
 
 impl ExactLaw {
-    fn new(days: usize) -> Self {
+    pub(crate) fn new(days: usize) -> Self {
         let x_ln_x = |x: usize| x as f64 * (x.max(1) as f64).ln();
         Self {
             days,
             ln_factorial: (0..=days as u64).map(ln_factorial).collect(),
             x_ln_x: (0..=days).map(x_ln_x).collect(),
+        }
+    }
+
+    /// The statistic of [`christoffersen_ind`], for hits on these days.
+    pub(crate) fn independence(&self, hits: &Hits) -> Result<f64, NotTestable> {
+        let pattern = Pattern::of(hits);
+        match pattern.count - usize::from(pattern.ends_with_hit) {
+            _ if self.days < 2 => Err(NotTestable::TooFewDays),
+            _ if pattern.count == 0 => Err(NotTestable::NoHits),
+            0 => Err(NotTestable::NoDayAfterHit),
+            before_last_day if before_last_day == self.days - 1 => Err(NotTestable::OnlyHits),
+            _ => Ok(self.independence_ratio(pattern)),
         }
     }
 

@@ -14,6 +14,8 @@ pub struct CumulativeViolations {
     hits: Hits,
     /// Hₜ on each day with a hit.
     sizes: Vec<f64>,
+    /// 1 − Hₜ on those days, since Hₜ rounds to 1 far out in the tail. Empty if simulated.
+    complements: Vec<f64>,
     level: Level,
     joint: bool,
 }
@@ -26,8 +28,8 @@ impl CumulativeViolations {
     /// [`Error::Empty`] or [`Error::Probability`].
     pub fn from_pits(pits: &[f64], level: Level) -> Result<Self, Error> {
         let hits = Hits::from_pits(pits, level)?;
-        Ok(Self::sized(hits, level, false, |day| {
-            1.0 - pits[day] / level.get()
+        Ok(Self::observed(hits, level, false, |day| {
+            pits[day] / level.get()
         }))
     }
 
@@ -52,18 +54,26 @@ impl CumulativeViolations {
         for &day in stress.positions() {
             check::probability("tail_pit", day, tail_pits[day])?;
         }
-        Ok(Self::sized(stress, level, true, |day| 1.0 - tail_pits[day]))
+        Ok(Self::observed(stress, level, true, |day| tail_pits[day]))
     }
 
     /// The violations of correct forecasts.
     pub fn simulate(days: usize, level: Level, stream: &mut Stream) -> Self {
         let hits = Hits::simulate(days, level, stream);
-        Self::sized(hits, level, false, |_| stream.random())
+        Self {
+            sizes: (0..hits.count()).map(|_| stream.random()).collect(),
+            complements: Vec::new(),
+            hits,
+            level,
+            joint: false,
+        }
     }
 
-    fn sized(hits: Hits, level: Level, joint: bool, size: impl FnMut(usize) -> f64) -> Self {
+    fn observed(hits: Hits, level: Level, joint: bool, complement: impl Fn(usize) -> f64) -> Self {
+        let complements: Vec<f64> = hits.positions().iter().copied().map(complement).collect();
         Self {
-            sizes: hits.positions().iter().copied().map(size).collect(),
+            sizes: complements.iter().map(|share| 1.0 - share).collect(),
+            complements,
             hits,
             level,
             joint,
@@ -99,6 +109,13 @@ impl CumulativeViolations {
 
     pub(crate) fn sizes(&self) -> &[f64] {
         &self.sizes
+    }
+
+    /// 1 − Hₜ on each day with a hit, to full relative precision.
+    pub(crate) fn complements(&self) -> impl Iterator<Item = f64> {
+        let exact =
+            |(hit, size): (usize, &f64)| *self.complements.get(hit).unwrap_or(&(1.0 - size));
+        self.sizes.iter().enumerate().map(exact)
     }
 
     pub(crate) fn null_mean(&self) -> f64 {

@@ -88,6 +88,16 @@ impl DynamicQuantile {
         Ok(self.test(hits, regressors, level))
     }
 
+    /// The statistic as a function of the hits, with the `regressors` held fixed.
+    pub(crate) fn formula(
+        self,
+        regressors: ArrayView2<'_, f64>,
+        level: Level,
+    ) -> impl Fn(&Hits) -> Option<f64> + use<> {
+        let design = Design::new(self.lags, regressors);
+        move |hits| Some(design.as_ref()?.statistic(hits, level).0)
+    }
+
     fn test(&self, hits: &Hits, regressors: ArrayView2<'_, f64>, level: Level) -> TestResult {
         let days = hits.days();
         let result = match Design::new(self.lags, regressors) {

@@ -3,13 +3,21 @@
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::{Seed, Stream};
+use crate::{Adjustment, Seed, Stream};
 
 /// Statistics this close, relative to their size, differ only by rounding and count as equal.
 const TIE_TOLERANCE: f64 = 1e-10;
 
 /// A draw can take under a microsecond, so a thread is given at least this many.
 const DRAWS_PER_TASK: usize = 256;
+
+const USUAL_DRAWS: usize = 9_999;
+
+/// A large family of tests gets this many times the draws that just let one of them reject.
+const AMPLE: usize = 5;
+
+/// The most draws that a family gets unasked.
+const MOST_UNASKED: usize = 1_000_000;
 
 /// The range of the statistics that tie with `statistic`.
 pub(crate) fn tie_range(statistic: f64) -> (f64, f64) {
@@ -55,21 +63,12 @@ pub enum Ties {
 /// assert!(null.p_value(worst_fortnight(&observed)) < 0.01);
 /// # Ok::<(), sysrisk_backtest::Error>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct MonteCarlo {
-    draws: usize,
+    /// `None` until a number is asked for.
+    draws: Option<usize>,
     seed: Seed,
     ties: Ties,
-}
-
-impl Default for MonteCarlo {
-    fn default() -> Self {
-        Self {
-            draws: 9_999,
-            seed: Seed::default(),
-            ties: Ties::default(),
-        }
-    }
 }
 
 impl MonteCarlo {
@@ -81,8 +80,31 @@ impl MonteCarlo {
     /// The number of draws B, which is kept from 1 to 10,000,000. No p-value is below 1 / (B + 1).
     #[must_use]
     pub fn draws(mut self, draws: usize) -> Self {
-        self.draws = draws.clamp(1, 10_000_000);
+        self.draws = Some(draws.clamp(1, 10_000_000));
         self
+    }
+
+    /// Raises the draws, unless a number was asked for, so that a p-value can still reject at
+    /// `significance` after the `adjustment` across so many `tests`. That is five times
+    /// [`Adjustment::fewest_draws`], up to a million.
+    ///
+    /// ```
+    /// use sysrisk_backtest::{Adjustment, MonteCarlo};
+    ///
+    /// let draws = |settings: MonteCarlo, tests| settings.for_family(Adjustment::Holm, tests, 0.05).draw_count();
+    /// assert_eq!((draws(MonteCarlo::new(), 20), draws(MonteCarlo::new(), 600)), (9_999, 59_995));
+    /// assert_eq!(draws(MonteCarlo::new().draws(999), 600), 999);
+    /// ```
+    #[must_use]
+    pub fn for_family(mut self, adjustment: Adjustment, tests: usize, significance: f64) -> Self {
+        let ample = (adjustment.fewest_draws(tests, significance)).saturating_mul(AMPLE);
+        self.draws = self.draws.or(Some(ample.clamp(USUAL_DRAWS, MOST_UNASKED)));
+        self
+    }
+
+    /// The number of draws.
+    pub fn draw_count(&self) -> usize {
+        self.draws.unwrap_or(USUAL_DRAWS)
     }
 
     /// The seed. The draws share no stream with other uses of the same seed.
@@ -107,16 +129,10 @@ impl MonteCarlo {
         &self,
         draw: impl Fn(&mut Stream) -> S + Sync,
     ) -> NullDistribution {
-        let seed = self.seed.derive("null draws");
-        let mut draws: Vec<(f64, f64)> = (0..self.draws)
-            .into_par_iter()
-            .with_min_len(DRAWS_PER_TASK)
-            .map(|index| {
-                let mut stream = seed.stream(index as u64);
-                let statistic = draw(&mut stream).into().filter(|value| !value.is_nan());
-                (statistic.unwrap_or(f64::NEG_INFINITY), stream.random())
-            })
-            .collect();
+        let mut draws: Vec<(f64, f64)> = self.map("null draws", |stream| {
+            let statistic = draw(stream).into().filter(|value| !value.is_nan());
+            (statistic.unwrap_or(f64::NEG_INFINITY), stream.random())
+        });
         draws.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let tie_breaker = match self.ties {
             Ties::Conservative => 0.0,
@@ -127,6 +143,20 @@ impl MonteCarlo {
             tie_breaker,
             two_sided: false,
         }
+    }
+
+    /// What `draw` makes of each draw's stream, in parallel. Another `purpose` has other streams.
+    pub(crate) fn map<T: Send>(
+        &self,
+        purpose: &str,
+        draw: impl Fn(&mut Stream) -> T + Sync,
+    ) -> Vec<T> {
+        let seed = self.seed.derive(purpose);
+        (0..self.draw_count())
+            .into_par_iter()
+            .with_min_len(DRAWS_PER_TASK)
+            .map(|index| draw(&mut seed.stream(index as u64)))
+            .collect()
     }
 
     /// As [`simulate`](Self::simulate), for a statistic that rejects when it is far from 0.

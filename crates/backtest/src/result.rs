@@ -28,6 +28,13 @@ pub struct TestResult {
     pub not_testable: Option<NotTestable>,
     /// The part of each moment in a [`MomentTest`](crate::MomentTest); otherwise empty.
     pub contributions: Vec<Contribution>,
+    /// What to rank among simulated samples, where the statistic is unfit for that: see
+    /// [`NoldeZiegel`](crate::NoldeZiegel).
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
+    pub ranked: Option<f64>,
 }
 
 /// How often something happened, and how often it would under correct forecasts.
@@ -158,7 +165,7 @@ impl TestResult {
     /// Sets the exact p-value from draws of the same statistic, on as many days, under the null.
     #[must_use]
     pub fn with_null(mut self, null: &NullDistribution) -> Self {
-        self.exact_p_value = self.statistic.map(|statistic| null.p_value(statistic));
+        self.exact_p_value = (self.ranked.or(self.statistic)).map(|value| null.p_value(value));
         self
     }
 
@@ -173,6 +180,7 @@ impl TestResult {
             count: None,
             not_testable: None,
             contributions: Vec::new(),
+            ranked: None,
         }
     }
 

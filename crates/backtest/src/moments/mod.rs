@@ -4,12 +4,14 @@ mod forecasts;
 mod instrument;
 mod moment;
 mod null;
+mod tally;
 
 use ndarray::{Array1, Array2, ArrayView3};
 
 pub use forecasts::{BandForecasts, SystemicForecasts};
 pub use instrument::Instrument;
 pub use moment::Moment;
+pub(crate) use tally::{Tally, TallyForm};
 
 use crate::estimation_risk::shape_error;
 use crate::result::two_sided_p_value;

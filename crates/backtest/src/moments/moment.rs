@@ -111,7 +111,11 @@ impl Outcomes {
     /// The number of kinds with market stress.
     pub(super) const STRESSED: usize = 2;
 
-    pub(super) fn new(moments: &[Moment], levels: Levels, band: Band) -> Self {
+    /// The number of kinds if the band is told apart.
+    pub(super) const KINDS: usize = 6;
+
+    /// Each of those with its probability. The first has a CoVaR hit.
+    pub(super) fn with_band(levels: Levels, band: Band) -> [(f64, Day); Self::KINDS] {
         let (alpha, beta) = (levels.market.get(), levels.firm.get());
         let day = |stress, below_band, above_band, hit| Day {
             stress,
@@ -121,19 +125,21 @@ impl Outcomes {
             band_covar_hit: hit,
             shortfall: 0.0,
         };
-        let mut kinds = vec![
+        [
             (alpha * beta, day(true, true, false, true)),
             (alpha * (1.0 - beta), day(true, true, false, false)),
-        ];
-        if moments.iter().any(|moment| moment.needs_band()) {
-            kinds.extend([
-                (band.lower() - alpha, day(false, true, false, false)),
-                (band.mass() * beta, day(false, false, false, true)),
-                (band.mass() * (1.0 - beta), day(false, false, false, false)),
-                (1.0 - band.upper(), day(false, false, true, false)),
-            ]);
-        } else {
-            kinds.push((1.0 - alpha, day(false, false, true, false)));
+            (band.lower() - alpha, day(false, true, false, false)),
+            (band.mass() * beta, day(false, false, false, true)),
+            (band.mass() * (1.0 - beta), day(false, false, false, false)),
+            (1.0 - band.upper(), day(false, false, true, false)),
+        ]
+    }
+
+    pub(super) fn new(moments: &[Moment], levels: Levels, band: Band) -> Self {
+        let mut kinds = Self::with_band(levels, band).to_vec();
+        if !moments.iter().any(|moment| moment.needs_band()) {
+            kinds.truncate(Self::STRESSED);
+            kinds.push((1.0 - levels.market.get(), Day::default()));
         }
         Self {
             probabilities: kinds.iter().map(|kind| kind.0).collect(),

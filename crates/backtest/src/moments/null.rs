@@ -101,6 +101,6 @@ fn draw_sums(groups: &[Group], outcomes: &Outcomes, stream: &mut Stream) -> (Vec
     (sums, squares)
 }
 
-fn binomial(trials: usize, probability: f64, stream: &mut Stream) -> usize {
+pub(super) fn binomial(trials: usize, probability: f64, stream: &mut Stream) -> usize {
     Binomial::new(trials as u64, probability).map_or(trials, |law| stream.sample(law) as usize)
 }

@@ -47,8 +47,7 @@ impl AcerbiSzekely {
     pub fn run(&self, forecasts: &ShortfallForecasts<'_>) -> Result<TestResult, Error> {
         forecasts.check_negative()?;
         let days = forecasts.hits.days();
-        let expected_hits = days as f64 * forecasts.level.get();
-        let term = |(day, value): (usize, f64)| value / forecasts.es[day] / expected_hits;
+        let term = |hit| forecasts.share_of_es(hit);
 
         let total: f64 = forecasts.tail().map(term).sum();
         crate::check::finite("the sum of returns over ES", &[total])?;

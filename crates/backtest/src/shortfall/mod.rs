@@ -11,7 +11,7 @@ pub use acerbi_szekely::AcerbiSzekely;
 pub use mcneil_frey::McNeilFrey;
 pub use nolde_ziegel::NoldeZiegel;
 
-use crate::{Error, Hits, Level, NotTestable, Stream, TestResult, check};
+use crate::{CumulativeViolations, Error, Hits, Level, NotTestable, Stream, TestResult, check};
 
 /// About the shape of a Student t tail with 4 degrees of freedom, beyond its 2.5% quantile.
 const DEFAULT_TAIL_SHAPE: f64 = 0.2;
@@ -21,7 +21,8 @@ const DEFAULT_TAIL_SHAPE: f64 = 0.2;
 /// VaR and ES do not fix the law of the losses beyond the VaR, so no test of them alone has an
 /// exact p-value. The Monte Carlo p-values of [`AcerbiSzekely`] and [`NoldeZiegel`] draw those
 /// losses from a reference tail: the generalised Pareto law that has each day's VaR and ES, and the
-/// shape [`tail_shape`](Self::tail_shape). They vary little with that shape.
+/// shape [`tail_shape`](Self::tail_shape). A heavier true tail makes small p-values too small, by a
+/// third or more under a t law with 3 degrees of freedom. Near a threshold, try other shapes.
 #[derive(Debug, Clone)]
 pub struct ShortfallForecasts<'a> {
     pub(crate) returns: &'a [f64],
@@ -91,16 +92,36 @@ impl<'a> ShortfallForecasts<'a> {
     /// A [`tail`](Self::tail) under correct forecasts and the reference law.
     fn simulate_tail(&self, stream: &mut Stream) -> impl Iterator<Item = (usize, f64)> {
         let hits = Hits::simulate(self.hits.days(), self.level, stream);
-        let shape = self.tail_shape;
-        (0..hits.count()).map(move |index| {
-            let (day, exponential) = (hits.positions()[index], stream.sample::<f64, _>(Exp1));
-            // A generalised Pareto draw with mean 1.
-            let excess = match shape {
-                0.0 => exponential,
-                _ => (shape * exponential).exp_m1() * (1.0 - shape) / shape,
-            };
-            (day, self.var[day] + excess * (self.es[day] - self.var[day]))
-        })
+        (0..hits.count()).map(move |index| self.hit(hits.positions()[index], stream.sample(Exp1)))
+    }
+
+    /// The [`tail`](Self::tail) that the reference law gives to these violations.
+    pub(crate) fn tail_of(
+        &self,
+        violations: &CumulativeViolations,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let hits = violations.hits().positions().iter().zip(violations.sizes());
+        hits.map(|(&day, size)| self.hit(day, -(-size).ln_1p()))
+    }
+
+    /// A hit on `day` whose depth has the rank of this standard exponential draw.
+    fn hit(&self, day: usize, exponential: f64) -> (usize, f64) {
+        // A generalised Pareto draw with mean 1.
+        let excess = match self.tail_shape {
+            0.0 => exponential,
+            shape => (shape * exponential).exp_m1() * (1.0 - shape) / shape,
+        };
+        (day, self.var[day] + excess * (self.es[day] - self.var[day]))
+    }
+
+    /// The mean square of that generalised Pareto draw.
+    fn excess_square(&self) -> f64 {
+        2.0 * (1.0 - self.tail_shape) / (1.0 - 2.0 * self.tail_shape)
+    }
+
+    /// A hit's return over its ES, as a share of the hits expected: its term in Z₂.
+    pub(crate) fn share_of_es(&self, (day, value): (usize, f64)) -> f64 {
+        value / self.es[day] / (self.hits.days() as f64 * self.level.get())
     }
 
     /// The result for `outcome`, with the count of hits.

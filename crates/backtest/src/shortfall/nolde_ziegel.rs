@@ -10,8 +10,13 @@ const COLLINEAR: f64 = 1e-10;
 ///
 /// Under correct forecasts Vₜ = (α − Iₜ, ESₜ − VaRₜ + Iₜ (VaRₜ − rₜ) / α) has mean 0. With Ω the
 /// mean of VₜVₜ′, the statistic n V̄′Ω⁻¹V̄ tends to χ²(2), but slowly: on a year of data that law
-/// rejects correct forecasts several times too often. Prefer the Monte Carlo p-value, which rests
-/// on the reference tail of [`ShortfallForecasts`]. A sample without a hit is not testable.
+/// rejects correct forecasts several times too often. A sample without a hit is not testable.
+///
+/// Prefer the Monte Carlo p-value. It does not rank the statistic, whose Ω grows with the error:
+/// k hits make it about k, while one or two hits, which correct forecasts often have, can make it
+/// as large as n. It ranks the same form with the Ω that correct forecasts imply under the
+/// reference tail of [`ShortfallForecasts`], which the result holds as
+/// [`ranked`](TestResult::ranked).
 ///
 /// ```
 /// use sysrisk_backtest::{Level, MonteCarlo, NoldeZiegel, ShortfallForecasts, Verdict};
@@ -51,14 +56,59 @@ impl NoldeZiegel {
         }
         let observed = statistic(forecasts, without_hits, forecasts.tail());
         forecasts.report(observed.map(|observed| {
-            let result = TestResult::chi_squared(days, observed, 2);
+            let implied = Implied::new(forecasts, without_hits);
+            let mut result = TestResult::chi_squared(days, observed, 2);
+            result.ranked = implied.form(forecasts.tail());
             match self.monte_carlo {
                 None => result,
-                Some(monte_carlo) => result.with_null(&monte_carlo.simulate(|stream| {
-                    statistic(forecasts, without_hits, forecasts.simulate_tail(stream)).ok()
-                })),
+                Some(monte_carlo) => result.with_null(
+                    &monte_carlo.simulate(|stream| implied.form(forecasts.simulate_tail(stream))),
+                ),
             }
         }))
+    }
+}
+
+/// The covariance of ΣVₜ under correct forecasts, with the second component regressed on the first.
+///
+/// With dₜ = VaRₜ − ESₜ and a loss beyond the VaR of dₜE, the second component is dₜ (IₜE/α − 1). It
+/// has the variance dₜ² (m/α − 1), where m is the mean of E², and the covariance −dₜ (1 − α) with
+/// the first.
+struct Implied<'a> {
+    forecasts: &'a ShortfallForecasts<'a>,
+    without_hits: Sums,
+    var_variance: f64,
+    slope: f64,
+    unexplained: f64,
+}
+
+impl<'a> Implied<'a> {
+    fn new(forecasts: &'a ShortfallForecasts<'a>, without_hits: Sums) -> Self {
+        let (days, level) = (forecasts.hits.days() as f64, forecasts.level.get());
+        let var_variance = days * level * (1.0 - level);
+        let es_variance = without_hits.es_squares * (forecasts.excess_square() / level - 1.0);
+        let covariance = without_hits.es * (1.0 - level);
+        let slope = covariance / var_variance;
+        Self {
+            forecasts,
+            without_hits,
+            var_variance,
+            slope,
+            // It is 0 if the ES is the VaR, when any loss beyond that refutes it.
+            unexplained: (es_variance - slope * covariance).max(f64::MIN_POSITIVE),
+        }
+    }
+
+    /// The quadratic form of the sample with this `tail`; `None` without a hit.
+    fn form(&self, tail: impl Iterator<Item = (usize, f64)>) -> Option<f64> {
+        let (hits, excess) = tail.fold((0.0, 0.0), |(hits, excess), (day, value)| {
+            (hits + 1.0, excess + self.forecasts.var[day] - value)
+        });
+        let var = self.without_hits.var - hits;
+        let es = self.without_hits.es + excess / self.forecasts.level.get();
+        let form =
+            var * var / self.var_variance + (es - self.slope * var).powi(2) / self.unexplained;
+        (hits > 0.0).then_some(form.min(f64::MAX))
     }
 }
 

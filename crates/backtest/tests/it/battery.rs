@@ -310,3 +310,29 @@ fn a_constant_var_is_rejected_when_volatility_moves() {
     });
     assert!(power.iter().all(|&power| power > 0.6), "{power:?}");
 }
+
+#[test]
+fn the_calibration_test_rejects_a_tripled_volatility_within_a_year() {
+    let (var, es) = ([-2.326_348; 250], [-2.665_214; 250]);
+    let [power] = rates(50, |stream| {
+        let returns: Vec<f64> = normals(250, stream).iter().map(|z| 3.0 * z).collect();
+        let forecasts = ShortfallForecasts::new(&returns, &var, &es, level(0.01)).unwrap();
+        let test = NoldeZiegel::new().monte_carlo(MonteCarlo::new().draws(199));
+        [rejects(&test.run(&forecasts))]
+    });
+    assert!(power > 0.999, "{power}");
+}
+
+#[test]
+fn the_tail_test_reads_a_tiny_pit_as_it_is() {
+    let statistic = |tiny: [f64; 2]| {
+        let mut pits = vec![0.5; 100];
+        pits[..4].copy_from_slice(&[tiny[0], tiny[1], 0.01, 0.03]);
+        let violations = CumulativeViolations::from_pits(&pits, level(0.05)).unwrap();
+        Berkowitz::new().run(&violations).statistic.unwrap()
+    };
+    // From a direct search of the censored normal likelihood.
+    assert_relative_eq!(statistic([1e-30, 1e-20]), 189.616_465, epsilon = 1e-5);
+    assert_eq!(statistic([1e-30, 0.0]), statistic([1e-30, 1e-30]));
+    assert!(statistic([5e-324, 0.0]).is_finite());
+}

@@ -6,6 +6,7 @@ mod confidence_set;
 mod cumulative;
 mod hac;
 mod hits;
+mod joint;
 mod moments;
 mod monte_carlo;
 mod multi_day;
