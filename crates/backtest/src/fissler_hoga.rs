@@ -46,15 +46,23 @@ pub struct SystemicComparison {
 }
 
 impl SystemicComparison {
-    /// The decision at `significance`. If the two-sided test rejects, the VaR decides when its part
-    /// of the statistic is enough to reject, and the systemic measure otherwise.
+    /// The decision at `significance`, by the authors' zones.
+    ///
+    /// Nothing is decided unless the [one and a half-sided](Self::one_and_a_half_sided_p_value)
+    /// test rejects for one of the two. At 5% that takes a statistic of 5.138, where the two-sided
+    /// test takes 5.991. The VaR then decides if its part of the statistic is enough, and the
+    /// systemic measure otherwise. With the same VaR forecasts, the two-sided test decides.
     pub fn preference(&self, significance: f64) -> Preference {
+        let rejects = |statistic| mixture_p_value(statistic) <= significance;
         match self.parts {
-            _ if self.test.verdict(significance) != Verdict::Reject => Preference::Undecided,
-            (Some(var), _) if chi_squared_p_value(var * var, 2) <= significance => {
-                Preference::BetterVar(Side::favoured_by(var))
+            (Some(var), _) if rejects(var * var) => Preference::BetterVar(Side::favoured_by(var)),
+            (Some(var), systemic) if rejects(var * var + systemic * systemic) => {
+                Preference::BetterSystemic(Side::favoured_by(systemic))
             }
-            (_, systemic) => Preference::BetterSystemic(Side::favoured_by(systemic)),
+            (None, systemic) if self.test.verdict(significance) == Verdict::Reject => {
+                Preference::BetterSystemic(Side::favoured_by(systemic))
+            }
+            _ => Preference::Undecided,
         }
     }
 
@@ -72,12 +80,14 @@ impl SystemicComparison {
         };
         Some(match var {
             None => sysrisk_numerics::special::normal_cdf(-lead),
-            Some(var) => {
-                let statistic = var * var + lead.max(0.0).powi(2);
-                0.5 * (chi_squared_p_value(statistic, 1) + chi_squared_p_value(statistic, 2))
-            }
+            Some(var) => mixture_p_value(var * var + lead.max(0.0).powi(2)),
         })
     }
+}
+
+/// The upper tail of an even mixture of χ²(1) and χ²(2).
+fn mixture_p_value(statistic: f64) -> f64 {
+    0.5 * (chi_squared_p_value(statistic, 1) + chi_squared_p_value(statistic, 2))
 }
 
 /// Fissler and Hoga's (2021) comparison of forecasts of (VaR, CoVaR) or (VaR, MES).
@@ -85,6 +95,9 @@ impl SystemicComparison {
 /// With dₜ the two daily score differences and Ω their long-run covariance, n d̄′Ω⁻¹d̄ tends to
 /// χ²(2). If both forecasters give the same VaR, only the second difference is left, and the limit
 /// is χ²(1).
+///
+/// The VaR's part of the statistic is the square of its own [`DieboldMariano`] statistic. An
+/// automatic bandwidth therefore judges it alike whichever systemic measure goes with it.
 ///
 /// ```
 /// use sysrisk_backtest::{Preference, FisslerHoga, Levels, SystemicForecasts, Side, score};
@@ -145,7 +158,7 @@ impl FisslerHoga {
                 let series = Array2::from_shape_fn((days, 2), |(day, j)| columns[j][day]);
                 let covariance = self.hac.covariance(series.view())? / days as f64;
                 let means = [var.first - var.second, systemic.first - systemic.second];
-                decompose(means, &covariance)
+                unexplained(means, &covariance).map(|z| (var.test.statistic, z))
             }
         };
         let test = match parts {
@@ -162,16 +175,12 @@ impl FisslerHoga {
     }
 }
 
-/// The first mean, and the second less its regression on the first, over their standard errors.
-fn decompose(
-    [var, systemic]: [f64; 2],
-    covariance: &Array2<f64>,
-) -> Result<(Option<f64>, f64), NotTestable> {
+/// The second mean less its regression on the first, over its standard error.
+fn unexplained([var, systemic]: [f64; 2], covariance: &Array2<f64>) -> Result<f64, NotTestable> {
     let slope = covariance[[0, 1]] / covariance[[0, 0]];
     let unexplained = covariance[[1, 1]] - slope * covariance[[0, 1]];
     if unexplained > COLLINEAR * covariance[[1, 1]] {
-        let first = var / covariance[[0, 0]].sqrt();
-        Ok((Some(first), (systemic - slope * var) / unexplained.sqrt()))
+        Ok((systemic - slope * var) / unexplained.sqrt())
     } else {
         Err(NotTestable::SingularCovariance)
     }

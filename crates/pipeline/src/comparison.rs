@@ -102,7 +102,9 @@ pub struct RankedMeasure {
     /// For a systemic measure, the one and a half-sided p-values with the first and with the second
     /// table as the challenger.
     pub one_and_a_half_sided: Option<[f64; 2]>,
-    /// The better table, if the test rejects.
+    /// The better table, if the test rejects. A systemic measure follows
+    /// [the authors' zones](backtest::SystemicComparison::preference), and never goes to the table
+    /// whose VaR was found worse.
     pub better: Option<Side>,
     /// Whether a systemic measure was ranked by its VaR alone, because that differs in quality.
     pub decided_by_var: bool,
@@ -211,7 +213,13 @@ impl Comparison {
             one_and_a_half_sided = p_value(Side::First)
                 .zip(p_value(Side::Second))
                 .map(Into::into);
-            let decision = result.preference(self.significance);
+            // The VaR is judged once: where its own test names a winner, nothing overrules that.
+            let decision = match result.preference(self.significance) {
+                systemic @ Preference::BetterSystemic(_) => {
+                    (result.var.better(self.significance)).map_or(systemic, Preference::BetterVar)
+                }
+                decision => decision,
+            };
             decided_by_var = matches!(decision, Preference::BetterVar(_));
             let better = match decision {
                 Preference::BetterVar(side) | Preference::BetterSystemic(side) => Some(side),

@@ -176,3 +176,48 @@ fn the_right_forecaster_wins_on_every_score() {
     });
     assert!(power.iter().all(|&power| power > 0.9), "{power:?}");
 }
+
+/// Scores whose differences are uncorrelated, with these z-statistics under a bandwidth of 0.
+fn with_z(var: f64, systemic: f64) -> [SystemicScores; 2] {
+    let zeros = [0.0; 400];
+    let mut scores = [(); 2].map(|()| mes_scores(&zeros, &zeros, &[1.0], &[1.0]));
+    let sign = |day: usize| if day.is_multiple_of(2) { 1.0 } else { -1.0 };
+    scores[1].var = zeros.to_vec();
+    scores[1].systemic = zeros.to_vec();
+    scores[0].var = (0..400).map(|day| var / 20.0 + sign(day)).collect();
+    scores[0].systemic = (0..400)
+        .map(|day| systemic / 20.0 + sign(day / 2))
+        .collect();
+    scores
+}
+
+#[test]
+fn the_zones_cut_at_the_authors_critical_value() {
+    let zone = |var_squared: f64, systemic_squared: f64| {
+        let [first, second] = with_z(-var_squared.sqrt(), systemic_squared.sqrt());
+        let test = FisslerHoga::new().hac(Hac::default().lags(0));
+        test.run(&first, &second).unwrap().preference(0.05)
+    };
+    assert_eq!(zone(2.0, 3.13), Preference::Undecided);
+    assert_eq!(zone(2.0, 3.15), Preference::BetterSystemic(Side::Second));
+    assert_eq!(zone(5.13, 9.0), Preference::BetterSystemic(Side::Second));
+    assert_eq!(zone(5.15, 9.0), Preference::BetterVar(Side::First));
+}
+
+#[test]
+fn the_systemic_scores_do_not_change_how_the_var_is_judged() {
+    let [mut first, second] = with_z(-0.5, 0.0);
+    let stream = &mut Seed::default().stream(0);
+    let noise = normals(400, stream).into_iter();
+    first.var = noise.map(|z| z - 0.1).collect();
+    // Differences with a long memory, which widen an automatic bandwidth, and go against the first.
+    first.systemic = (0..400)
+        .map(|day| 1.0 + (f64::from(day) / 20.0).sin())
+        .collect();
+    let result = FisslerHoga::new().run(&first, &second).unwrap();
+    let squared = result.var.test.statistic.unwrap().powi(2);
+    // With the first as the challenger, only the VaR's part of the statistic counts.
+    let expected = 0.5 * (result.var.test.p_value.unwrap() + (-squared / 2.0).exp());
+    let p_value = result.one_and_a_half_sided_p_value(Side::First).unwrap();
+    assert_relative_eq!(p_value, expected, epsilon = 1e-9);
+}

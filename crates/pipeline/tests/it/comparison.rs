@@ -113,3 +113,30 @@ fn an_es_above_the_var_costs_only_the_tests_of_es() {
         .as_deref();
     assert_eq!(note, Some("yellow zone (yellow from 5 hits, red from 10)"));
 }
+
+#[test]
+fn no_systemic_measure_goes_to_the_table_whose_var_is_worse() {
+    let returns = crate::support::panel(2, 1500);
+    let table = |var: f64, mes: f64| {
+        let columns = [
+            (Column::MarketReturn, returns[0].clone()),
+            (Column::FirmReturn, returns[1].clone()),
+            (Column::MarketVar, vec![var; 1500]),
+            (Column::Mes, vec![mes; 1500]),
+        ];
+        let empty = ForecastTable::new("A", Levels::default());
+        (columns.into_iter()).fold(empty, |table, (column, values)| {
+            table.with(column, values).unwrap()
+        })
+    };
+    // The first has a poor MES. The second's VaR goes from as good as the first's to far worse.
+    let mut winners = Vec::new();
+    for step in 1..150 {
+        let second = table(-3.2 - 0.01 * f64::from(step), -3.0);
+        let ranking = Comparison::new().run(&table(-3.2, -12.0), &second).unwrap();
+        winners.push([0, 1].map(|row| ranking.measures[row].better));
+    }
+    let [first, second] = [backtest::Side::First, backtest::Side::Second].map(Some);
+    assert!(winners.contains(&[None, second]) && winners.contains(&[first, first]));
+    assert!(!winners.contains(&[first, second]));
+}
