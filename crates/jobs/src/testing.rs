@@ -10,10 +10,9 @@ use crate::challenger::method_is;
 use crate::context::Context;
 use crate::dated::{DatedForecasts, Origin, series};
 use crate::error::usage;
-use crate::setting::{BOOTSTRAP, COLUMN, DRAWS, SIGNIFICANCE, Setting};
+use crate::setting::{BOOTSTRAP, COLUMN, DRAWS, SIGNIFICANCE};
 use crate::warning::Concern;
 
-const USUAL_DRAWS: usize = 9_999;
 const MOST_DRAWS: usize = 1_000_000;
 
 /// How forecasts are tested.
@@ -56,15 +55,12 @@ impl Tests {
         extras: bool,
         context: &Context,
     ) -> Result<Backtests> {
+        let draws = MonteCarlo::new().seed(context.seed);
         let mut suite = Suite::new()
             .extras(extras)
             .significance(self.significance)
             .adjustment(self.adjust)
-            .monte_carlo(
-                MonteCarlo::new()
-                    .draws(self.draws(subjects, context))
-                    .seed(context.seed),
-            );
+            .monte_carlo(self.draws.map_or(draws, |count| draws.draws(count)));
         if let Some(market) = market {
             suite = suite.market(market);
         }
@@ -77,18 +73,16 @@ impl Tests {
                 method_is(None)
             )));
         }
+        let stage = context.stage("testing", tables.len());
+        let suite = suite.progress(stage.progress());
         let mut results = match origins {
             None => suite.run(&tables)?,
             Some(origins) => {
-                let stage = context.stage("testing", tables.len());
-                let progress = stage.progress();
                 let joint = joint_risks(origins[0]);
-                suite.run_robust(&tables, |index| {
-                    progress.advance(1);
-                    risk(origins[index], joint.as_ref())
-                })?
+                suite.run_robust(&tables, |index| risk(origins[index], joint.as_ref()))?
             }
         };
+        drop(stage);
         for series in results.series.iter().filter(|s| s.paired_with.is_none()) {
             if let Some(reason) = &series.robust_failure {
                 context.warn(
@@ -117,42 +111,27 @@ impl Tests {
             );
         }
         if let Some(draws) = self.bootstrap {
-            self.warn_if_too_few(draws, BOOTSTRAP, subjects, context);
             add_bootstrap(&mut results, draws, subjects, &suite, context);
         }
+        warn_of_too_few_draws(&results, context);
         Ok(results)
     }
+}
 
-    fn draws(&self, subjects: &[DatedForecasts], context: &Context) -> usize {
-        let ample = self.fewest_draws(subjects).saturating_mul(5);
-        let draws = self.draws.unwrap_or(ample.clamp(USUAL_DRAWS, MOST_DRAWS));
-        self.warn_if_too_few(draws, DRAWS, subjects, context);
-        draws
-    }
-
-    /// No Monte Carlo p-value is below 1 / (draws + 1), which must leave room for the adjustment.
-    fn fewest_draws(&self, subjects: &[DatedForecasts]) -> usize {
-        let family = if self.adjust == Adjustment::None {
-            1
-        } else {
-            subjects.len()
+pub(crate) fn warn_of_too_few_draws(results: &Backtests, context: &Context) {
+    for shortage in results.too_few_draws() {
+        let (kind, setting) = match shortage.bootstrap {
+            true => ("bootstrap", BOOTSTRAP),
+            false => ("Monte Carlo", DRAWS),
         };
-        ((family as f64 / self.significance).ceil() as usize).saturating_sub(1)
-    }
-
-    fn warn_if_too_few(
-        &self,
-        draws: usize,
-        setting: Setting,
-        subjects: &[DatedForecasts],
-        context: &Context,
-    ) {
-        let fewest = self.fewest_draws(subjects);
-        if draws < fewest {
-            context.warn(Concern::Power, format!(
-                "with {draws} draws no Monte Carlo p-value can reject; that takes {} or a larger {SIGNIFICANCE}", setting.is(fewest)
-            ));
-        }
+        let (draws, enough) = (shortage.draws, setting.is(shortage.fewest));
+        context.warn(
+            Concern::Power,
+            format!(
+                "with {draws} draws no {kind} p-value can reject; that takes {enough} or a larger \
+                 {SIGNIFICANCE}"
+            ),
+        );
     }
 }
 

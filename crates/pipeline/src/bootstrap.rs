@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use sysrisk_backtest::{MonteCarlo, TestResult};
+use sysrisk_backtest::{JointNull, MonteCarlo, TestResult};
 use sysrisk_numerics::Stream;
 
 use crate::refits::{cut, names};
-use crate::{Backtests, Error, Forecaster, Progress, Seed, Series, SeriesTests, Suite};
+use crate::{
+    Backtests, Combination, Error, Forecaster, Overall, Progress, Seed, Series, SeriesTests, Suite,
+};
 
 /// A sample whose first fit fails is drawn again, since the real one's did not; at most this often.
 const ATTEMPTS: usize = 10;
@@ -53,7 +55,7 @@ pub struct Bootstrap {
 /// needs.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct BootstrapDraws {
-    /// How extreme each draw was, least first.
+    /// How extreme each draw was, in the order of the samples.
     tests: BTreeMap<Key, Vec<f64>>,
 }
 
@@ -68,7 +70,7 @@ fn key(series: &SeriesTests, test: &'static str) -> Key {
 /// Larger for stronger evidence against the forecasts, and least for a sample that is not testable.
 fn extremeness(result: &TestResult) -> f64 {
     let surprise = result.p_value.map(|p| -p.max(f64::MIN_POSITIVE).ln());
-    surprise.or(result.statistic).unwrap_or(f64::NEG_INFINITY)
+    (result.ranked.or(surprise).or(result.statistic)).unwrap_or(f64::NEG_INFINITY)
 }
 
 impl Bootstrap {
@@ -119,7 +121,8 @@ impl Bootstrap {
             })?;
 
         let forecaster = forecaster.clone().progress(Progress::default());
-        let suite = suite.clone().monte_carlo(MonteCarlo::new().draws(1));
+        let suite =
+            (suite.clone().progress(Progress::default())).monte_carlo(MonteCarlo::new().draws(1));
         let attempt = |stream: &mut Stream| {
             let sample = simulate(stream);
             let sample: Vec<_> = (names.iter().zip(&sample))
@@ -186,8 +189,22 @@ impl BootstrapDraws {
         let draws = self.tests.get(key).filter(|_| result.statistic.is_some())?;
         let observed = extremeness(result);
         let least = observed - TIE_TOLERANCE * observed.abs().max(1.0);
-        let as_extreme = draws.len() - draws.partition_point(|&draw| draw < least);
+        let as_extreme = draws.iter().filter(|&&draw| draw >= least).count();
         Some((1 + as_extreme) as f64 / (1 + draws.len()) as f64)
+    }
+
+    /// The overall p-value of a series whose tests have their bootstrap p-values.
+    fn overall(&self, series: &SeriesTests) -> Overall {
+        let bound = Overall::bonferroni(&series.tests);
+        let rows = Overall::members(&series.tests);
+        let observed: Vec<f64> = (rows.clone().map(|row| extremeness(&row.plain.result))).collect();
+        let draws: Option<Vec<&[f64]>> =
+            (rows.map(|row| Some(&self.tests.get(&key(series, row.test))?[..]))).collect();
+        let joint = draws.and_then(|draws| JointNull::new(&draws).ok()?.p_value(&observed).ok());
+        match bound.p_value.and(joint) {
+            Some(p_value) => Overall::new(Some(p_value), Combination::Bootstrap),
+            None => bound,
+        }
     }
 }
 
@@ -197,22 +214,29 @@ impl FromIterator<Self> for BootstrapDraws {
         for (key, draws) in parts.into_iter().flat_map(|part| part.tests) {
             pooled.tests.entry(key).or_default().extend(draws);
         }
-        (pooled.tests.values_mut()).for_each(|draws| draws.sort_unstable_by(f64::total_cmp));
         pooled
     }
 }
 
 impl Backtests {
     /// Gives the plain tests that `draws` cover their bootstrap p-value, which their verdicts then
-    /// follow. Series are matched by name.
+    /// follow, and so does the overall verdict. Series are matched by name.
     pub fn add_bootstrap(&mut self, draws: &BootstrapDraws) {
         for series in &mut self.series {
+            let covered =
+                (series.tests.iter()).find_map(|row| draws.tests.get(&key(series, row.test)));
+            let Some(count) = covered.map(Vec::len) else {
+                continue;
+            };
+            self.bootstrap_draws =
+                Some(self.bootstrap_draws.map_or(count, |least| least.min(count)));
             for index in 0..series.tests.len() {
                 let key = key(series, series.tests[index].test);
                 let plain = &mut series.tests[index].plain;
                 plain.bootstrap_p_value =
                     (draws.p_value(&key, &plain.result)).or(plain.bootstrap_p_value);
             }
+            series.overall = draws.overall(series);
         }
         self.judge();
     }

@@ -171,6 +171,13 @@ pub enum Error {
         /// What the risk was made for.
         reason: String,
     },
+    /// Results of separate runs that do not make one whole.
+    #[error("the results cannot be merged: {reason}")]
+    #[non_exhaustive]
+    Merge {
+        /// What is in the way.
+        reason: String,
+    },
 }
 
 impl Error {

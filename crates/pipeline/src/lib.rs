@@ -33,7 +33,9 @@ pub use horizon::{HorizonBacktest, HorizonOutcome};
 pub use model_risk::ModelRisk;
 pub use panel::{EarlyWarning, FirmWindow, PanelStudy, PanelSummary, PanelTest};
 pub use refits::{FitCounts, Refits};
-pub use suite::{Backtests, Finding, SeriesTests, Skipped, Suite, TestRow};
+pub use suite::{
+    Backtests, Combination, Finding, Overall, SeriesTests, Skipped, Suite, TestRow, TooFewDraws,
+};
 pub use surveillance::Surveillance;
 pub use sysrisk_backtest::{self as backtest, Scheme};
 pub use sysrisk_inference as inference;

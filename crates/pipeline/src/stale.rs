@@ -34,6 +34,27 @@ const HIGHEST_LEVEL: f64 = 0.25;
 /// The days after a stale price on which a small forecast is the recursion's doing, not the fit's.
 const WAKE: usize = 5;
 
+impl Series<'_> {
+    /// Whether stale prices may spoil a fit to these `days`, or the forecast that follows them: a
+    /// fiftieth of them, or the last five, are days without a move that follow another.
+    ///
+    /// ```
+    /// use sysrisk_pipeline::Series;
+    ///
+    /// let price_moves = |day: i32| if (100..130).contains(&day) { 0.0 } else { f64::from(day).cos() };
+    /// let returns: Vec<f64> = (0..600).map(price_moves).collect();
+    /// let series = Series::new("desk", &returns);
+    /// assert!(series.is_stale(0..500) && !series.is_stale(130..600));
+    /// ```
+    pub fn is_stale(&self, days: Range<usize>) -> bool {
+        let Some(returns) = self.returns.get(days) else {
+            return false;
+        };
+        let (history, end) = (History::new(returns), returns.len());
+        history.can_spoil(0..end) || history.repeats(end.saturating_sub(WAKE)..end) == WAKE
+    }
+}
+
 /// A run of forecasts with what it was made from.
 pub(crate) struct Audit<'a> {
     /// One series, or the market and then the firm.
@@ -86,8 +107,7 @@ impl Audit<'_> {
         let (mut suspects, mut spoilt) = (Vec::new(), false);
         for block in self.blocks {
             let days = block.days.start..block.days.end + usize::from(block.days.end == end);
-            let repeats = history.repeats(block.window.clone()) as f64;
-            let is_suspect = self.fitted && repeats >= SPOILING_SHARE * block.window.len() as f64;
+            let is_suspect = self.fitted && history.can_spoil(block.window.clone());
             if is_suspect {
                 suspects.extend(days.clone());
             } else {
@@ -149,6 +169,11 @@ impl<'a> History<'a> {
 
     fn repeats(&self, days: Range<usize>) -> usize {
         self.repeats[days.end] - self.repeats[days.start]
+    }
+
+    fn can_spoil(&self, window: Range<usize>) -> bool {
+        let repeats = self.repeats(window.clone());
+        repeats >= LEAST_REPEATS && repeats as f64 >= SPOILING_SHARE * window.len() as f64
     }
 
     fn moves(&self, days: Range<usize>) -> impl DoubleEndedIterator<Item = f64> {

@@ -10,6 +10,7 @@ use crate::text::{TextTable, counted, fixed, p_value, printable};
 pub(super) fn text(document: &DailyTests) -> String {
     let (results, all) = (&document.results, document.all);
     let mut paragraphs = vec![format!("{}.", document.forecasts)];
+    paragraphs.extend(tally(results));
     for (series, summary) in results.series.iter().zip(&document.series) {
         let rows: Vec<&TestRow> = series.tests.iter().filter(|row| all || row.main).collect();
         let mut lines = vec![headline(series, summary, &rows)];
@@ -22,6 +23,24 @@ pub(super) fn text(document: &DailyTests) -> String {
     }
     paragraphs.push(footnotes(document, results, all).join("\n"));
     printable(&paragraphs.join("\n\n"))
+}
+
+/// Which of several series are rejected overall.
+fn tally(results: &Backtests) -> Option<String> {
+    let with = |verdict| {
+        let series = results.series.iter();
+        let found = series.filter(|series| series.overall.verdict == verdict);
+        found.map(|series| series.name.as_str()).collect::<Vec<_>>()
+    };
+    let rejected = with(Verdict::Reject);
+    let tested = rejected.len() + with(Verdict::Pass).len();
+    (tested > 1).then(|| match rejected.len() {
+        0 => format!("Overall: none of {tested} series rejected."),
+        count => format!(
+            "Overall: {count} of {tested} series rejected: {}.",
+            rejected.join(", ")
+        ),
+    })
 }
 
 fn headline(series: &SeriesTests, summary: &Summary, rows: &[&TestRow]) -> String {
@@ -48,7 +67,12 @@ fn headline(series: &SeriesTests, summary: &Summary, rows: &[&TestRow]) -> Strin
         .count();
     let outcome = match tested {
         0 => "nothing testable".to_owned(),
-        _ => format!("rejected by {rejected} of {tested} tests"),
+        _ => format!(
+            "overall {} (p {}); rejected by {rejected} of {}",
+            series.overall.verdict,
+            p_value(series.overall.adjusted_p_value),
+            counted(tested, "test")
+        ),
     };
     format!(
         "{name}{pairing}: {outcome}\n  {}, {first} to {last}, {levels}{hits}",
@@ -145,6 +169,10 @@ fn footnotes(document: &DailyTests, results: &Backtests, all: bool) -> Vec<Strin
         results.significance,
         if bootstrapped { "bootstrap" } else { "exact" }
     )];
+    notes.push(
+        "The overall verdict joins the main tests, among which one will often reject by chance."
+            .to_owned(),
+    );
     let family = results
         .series
         .iter()

@@ -6,85 +6,80 @@ use sysrisk_backtest::{
     ShortfallForecasts, TestResult, TrafficLight, traffic_light,
 };
 
-use super::subject::Subject;
+use super::case::Case;
 use crate::Column::{Es, Return, Var};
 use crate::Error;
 
 type Outcome = Result<TestResult, Error>;
 
-pub(super) fn light(subject: &Subject<'_>) -> Outcome {
-    Ok(traffic_light(&subject.hits()?, subject.level()).test)
+pub(super) fn light(case: &Case<'_>) -> Outcome {
+    Ok(traffic_light(&case.hits()?, case.level()).test)
 }
 
-pub(super) fn zone(subject: &Subject<'_>) -> Option<String> {
+pub(super) fn zone(case: &Case<'_>) -> Option<String> {
     let TrafficLight {
         zone,
         yellow_from,
         red_from,
         ..
-    } = traffic_light(&subject.hits().ok()?, subject.level());
+    } = traffic_light(&case.hits().ok()?, case.level());
     Some(format!(
         "{zone} zone (yellow from {yellow_from} {}, red from {red_from})",
         if yellow_from == 1 { "hit" } else { "hits" }
     ))
 }
 
-pub(super) fn dq(subject: &Subject<'_>) -> Outcome {
-    let test = subject.drawing(DynamicQuantile::new(), DynamicQuantile::monte_carlo);
-    let var = aview1(subject.column(Var)?).insert_axis(Axis(1));
-    Ok(test.run_with(&subject.hits()?, var, subject.level())?)
+pub(super) fn dq(case: &Case<'_>) -> Outcome {
+    let test = case.drawing(DynamicQuantile::new(), DynamicQuantile::monte_carlo);
+    let var = aview1(case.column(Var)?).insert_axis(Axis(1));
+    Ok(test.run_with(&case.hits()?, var, case.level())?)
 }
 
-pub(super) fn dq_hits(subject: &Subject<'_>) -> Outcome {
-    let (test, level) = (DynamicQuantile::new(), subject.level());
+pub(super) fn dq_hits(case: &Case<'_>) -> Outcome {
+    let (test, level) = (DynamicQuantile::new(), case.level());
+    Ok(case.exact(test.run(&case.hits()?, level), "dq", |draws| {
+        test.monte_carlo(draws).null(case.days(), level)
+    }))
+}
+
+pub(super) fn duration(case: &Case<'_>) -> Outcome {
+    let (test, level) = (DurationTest::new(), case.level());
     Ok(
-        subject.exact(test.run(&subject.hits()?, level), "dq", |draws| {
-            test.monte_carlo(draws).null(subject.days(), level)
+        case.exact(test.run(&case.hits()?, level), "duration", |draws| {
+            test.monte_carlo(draws).null(case.days(), level)
         }),
     )
 }
 
-pub(super) fn duration(subject: &Subject<'_>) -> Outcome {
-    let (test, level) = (DurationTest::new(), subject.level());
-    Ok(
-        subject.exact(test.run(&subject.hits()?, level), "duration", |draws| {
-            test.monte_carlo(draws).null(subject.days(), level)
-        }),
-    )
-}
-
-pub(super) fn berkowitz(subject: &Subject<'_>) -> Outcome {
+pub(super) fn berkowitz(case: &Case<'_>) -> Outcome {
     let test = Berkowitz::new();
-    Ok(subject.exact(
-        test.run(&subject.violations(false)?),
-        "berkowitz",
-        |draws| {
-            test.monte_carlo(draws)
-                .null(subject.days(), subject.level())
-        },
-    ))
+    Ok(
+        case.exact(test.run(&case.violations(false)?), "berkowitz", |draws| {
+            test.monte_carlo(draws).null(case.days(), case.level())
+        }),
+    )
 }
 
 /// A table has no volatility, so the residuals are divided by −ES, which moves with it.
-pub(super) fn mcneil_frey(subject: &Subject<'_>) -> Outcome {
-    let volatility: Vec<f64> = subject.column(Es)?.iter().map(|es| -es).collect();
-    let test = subject.drawing(McNeilFrey::new(), McNeilFrey::monte_carlo);
-    Ok(test.run_standardised(&shortfall(subject)?, &volatility)?)
+pub(super) fn mcneil_frey(case: &Case<'_>) -> Outcome {
+    let volatility: Vec<f64> = case.column(Es)?.iter().map(|es| -es).collect();
+    let test = case.drawing(McNeilFrey::new(), McNeilFrey::monte_carlo);
+    Ok(test.run_standardised(&shortfall(case)?, &volatility)?)
 }
 
-pub(super) fn acerbi_szekely(subject: &Subject<'_>) -> Outcome {
-    let test = subject.drawing(AcerbiSzekely::new(), AcerbiSzekely::monte_carlo);
-    Ok(test.run(&shortfall(subject)?)?)
+pub(super) fn acerbi_szekely(case: &Case<'_>) -> Outcome {
+    let test = case.drawing(AcerbiSzekely::new(), AcerbiSzekely::monte_carlo);
+    Ok(test.run(&shortfall(case)?)?)
 }
 
-pub(super) fn nolde_ziegel(subject: &Subject<'_>) -> Outcome {
-    let test = subject.drawing(NoldeZiegel::new(), NoldeZiegel::monte_carlo);
-    Ok(test.run(&shortfall(subject)?))
+pub(super) fn nolde_ziegel(case: &Case<'_>) -> Outcome {
+    let test = case.drawing(NoldeZiegel::new(), NoldeZiegel::monte_carlo);
+    Ok(test.run(&shortfall(case)?))
 }
 
 /// What the tests of ES need, if the table's ES is not a loss beyond the VaR on every day.
-pub(super) fn unsound_shortfall(subject: &Subject<'_>) -> Option<String> {
-    let (var, es) = (subject.column(Var).ok()?, subject.column(Es).ok()?);
+pub(super) fn unsound_shortfall(case: &Case<'_>) -> Option<String> {
+    let (var, es) = (case.column(Var).ok()?, case.column(Es).ok()?);
     let mut unsound = var
         .iter()
         .zip(es)
@@ -97,11 +92,7 @@ pub(super) fn unsound_shortfall(subject: &Subject<'_>) -> Option<String> {
     ))
 }
 
-fn shortfall<'a>(subject: &Subject<'a>) -> Result<ShortfallForecasts<'a>, Error> {
-    let (returns, var, es) = (
-        subject.column(Return)?,
-        subject.column(Var)?,
-        subject.column(Es)?,
-    );
-    Ok(ShortfallForecasts::new(returns, var, es, subject.level())?)
+pub(super) fn shortfall<'a>(case: &Case<'a>) -> Result<ShortfallForecasts<'a>, Error> {
+    let (returns, var, es) = (case.column(Return)?, case.column(Var)?, case.column(Es)?);
+    Ok(ShortfallForecasts::new(returns, var, es, case.level())?)
 }

@@ -1,12 +1,16 @@
 //! What a suite of tests found.
 
-use std::collections::HashMap;
-
 use sysrisk_backtest::{Adjustment, Count, TestResult, Verdict};
 
-use crate::Levels;
+use crate::{Doubt, Levels};
+
+/// A test's id. Under this name `serde` does not try to borrow it from its input.
+type Id = &'static str;
 
 /// The results of a [`Suite`](crate::Suite).
+///
+/// With the `serde` feature they can be saved and loaded. Loading refuses an unknown test, a p-value
+/// outside 0 to 1, and a verdict that does not follow from its p-value.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
@@ -17,11 +21,15 @@ pub struct Backtests {
     pub adjustment: Adjustment,
     /// The market, if there is one, and then each table in the order given.
     pub series: Vec<SeriesTests>,
+    /// The draws behind each Monte Carlo p-value, if any were made.
+    pub draws: Option<usize>,
+    /// Those of the [`Bootstrap`](crate::Bootstrap), if one was added; of several, the fewest.
+    pub bootstrap_draws: Option<usize>,
 }
 
 /// The tests of one series: a single one, a firm or the market.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct SeriesTests {
     /// The series.
@@ -42,15 +50,99 @@ pub struct SeriesTests {
     pub skipped: Vec<Skipped>,
     /// Why there are no robust tests, though they were asked for.
     pub robust_failure: Option<String>,
+    /// The one verdict on the series.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub overall: Overall,
+    /// What is odd about its table.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub doubts: Vec<Doubt>,
+}
+
+/// One verdict across the main tests of a series, which correct forecasts fail no more often than
+/// the significance allows.
+///
+/// The p-value is the chance that correct forecasts give a smallest p-value as small as this
+/// series'. Of a test's plain and robust form it takes the milder. If no main test could run, it
+/// covers the extra tests.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Overall {
+    /// The p-value of this series alone, unless nothing is testable.
+    pub p_value: Option<f64>,
+    /// That, adjusted across the series.
+    pub adjusted_p_value: Option<f64>,
+    /// The decision by the adjusted p-value.
+    pub verdict: Verdict,
+    /// How the tests were joined.
+    pub combination: Combination,
+}
+
+/// How an [`Overall`] p-value joins the tests.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Combination {
+    /// By their [joint law](sysrisk_backtest::JointNull) under correct forecasts.
+    JointNull,
+    /// By their joint law in the samples of the [`Bootstrap`](crate::Bootstrap).
+    Bootstrap,
+    /// The smallest p-value times their number, which is an upper bound. It serves without draws,
+    /// and for a p-value smaller than the draws could show.
+    Bonferroni,
+}
+
+impl Default for Overall {
+    fn default() -> Self {
+        Self::new(None, Combination::Bonferroni)
+    }
+}
+
+impl Overall {
+    /// A result that has yet to be adjusted and judged.
+    pub(crate) fn new(p_value: Option<f64>, combination: Combination) -> Self {
+        Self {
+            p_value,
+            adjusted_p_value: None,
+            verdict: Verdict::NotTestable,
+            combination,
+        }
+    }
+
+    /// The tests that it covers.
+    pub(crate) fn members(rows: &[TestRow]) -> impl Iterator<Item = &TestRow> + Clone {
+        let any_main = rows.iter().any(|row| row.main);
+        rows.iter().filter(move |row| row.main || !any_main)
+    }
+
+    pub(crate) fn bonferroni(rows: &[TestRow]) -> Self {
+        Self::of_least(Self::members(rows).filter_map(TestRow::mildest_p_value))
+    }
+
+    /// Bonferroni's rule.
+    pub(crate) fn of_least(p_values: impl Iterator<Item = f64>) -> Self {
+        let (tests, least) =
+            p_values.fold((0.0, 1.0), |(tests, least), p| (tests + 1.0, p.min(least)));
+        let p_value = (tests > 0.0).then_some(f64::min(tests * least, 1.0));
+        Self::new(p_value, Combination::Bonferroni)
+    }
 }
 
 /// One test of one series.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct TestRow {
     /// The test's id, such as `kupiec`.
-    pub test: &'static str,
+    #[cfg_attr(
+        feature = "serde",
+        serde(deserialize_with = "super::catalogue::read_id")
+    )]
+    pub test: Id,
     /// Whether it is a main test and not an extra one.
     pub main: bool,
     /// The test that takes the parameters as known.
@@ -61,7 +153,7 @@ pub struct TestRow {
 
 /// A test's result and what follows from it.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Finding {
     /// The result, for this series alone.
@@ -72,69 +164,37 @@ pub struct Finding {
     pub adjusted_p_value: Option<f64>,
     /// The decision by the adjusted p-value.
     pub verdict: Verdict,
-    /// Why the sample is not testable, or which moments are behind a rejection, or the zone of the
-    /// traffic light.
+    /// Why the sample is not testable, or what is behind a rejection, or the zone of the traffic
+    /// light.
     pub note: Option<String>,
+    /// For a test of independence that a wrong number of hits can make reject, and that comes near
+    /// to it: the [p-value of clustering](sysrisk_backtest::Hits::clustering_p_value) given that
+    /// number.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub clustering_p_value: Option<f64>,
     /// The note if there is nothing to explain.
-    #[cfg_attr(feature = "serde", serde(skip))]
+    #[cfg_attr(
+        feature = "serde",
+        serde(default, skip_serializing_if = "Option::is_none")
+    )]
     pub(crate) remark: Option<String>,
 }
 
 /// A test that a table does not allow.
 #[derive(Debug, Clone, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Skipped {
     /// The test's id.
-    pub test: &'static str,
+    #[cfg_attr(
+        feature = "serde",
+        serde(deserialize_with = "super::catalogue::read_id")
+    )]
+    pub test: Id,
     /// Whether it is a main test.
     pub main: bool,
     /// What it needs, such as "the columns covar and band_covar".
     pub needs: String,
-}
-
-impl Backtests {
-    pub(crate) fn new(series: Vec<SeriesTests>, significance: f64, adjustment: Adjustment) -> Self {
-        let mut backtests = Self {
-            significance,
-            adjustment,
-            series,
-        };
-        backtests.judge();
-        backtests
-    }
-
-    /// Derives the adjusted p-values, verdicts and notes from the results.
-    pub(crate) fn judge(&mut self) {
-        // A family is one form of one test at the same levels. The market is a family of its own.
-        let mut families: HashMap<_, Vec<&mut Finding>> = HashMap::new();
-        for series in &mut self.series {
-            let levels =
-                [series.levels.market, series.levels.firm].map(|level| level.get().to_bits());
-            let is_market = series.paired_with.is_some();
-            for row in &mut series.tests {
-                let findings = std::iter::once(&mut row.plain).chain(&mut row.robust);
-                for (form, finding) in findings.enumerate() {
-                    let family = families.entry((row.test, form, levels, is_market));
-                    family.or_default().push(finding);
-                }
-            }
-        }
-        for family in families.into_values() {
-            let p_values: Vec<f64> = family.iter().filter_map(|f| f.best_p_value()).collect();
-            let mut adjusted = self
-                .adjustment
-                .apply(&p_values)
-                .unwrap_or(p_values)
-                .into_iter();
-            for finding in family {
-                finding.adjusted_p_value = finding.best_p_value().and_then(|_| adjusted.next());
-                finding.verdict = Verdict::of(finding.adjusted_p_value, self.significance);
-                finding.note =
-                    (finding.explain(self.significance)).or_else(|| finding.remark.clone());
-            }
-        }
-    }
 }
 
 impl SeriesTests {
@@ -142,12 +202,23 @@ impl SeriesTests {
     pub fn test(&self, id: &str) -> Option<&TestRow> {
         self.tests.iter().find(|row| row.test == id)
     }
+
+    /// The two levels, as a key.
+    pub(super) fn level_bits(&self) -> [u64; 2] {
+        [self.levels.market, self.levels.firm].map(|level| level.get().to_bits())
+    }
 }
 
 impl TestRow {
     /// The plain finding, and then the robust one if there is one.
     pub fn findings(&self) -> impl Iterator<Item = &Finding> {
         std::iter::once(&self.plain).chain(&self.robust)
+    }
+
+    /// The larger p-value of the plain and the robust test; the bootstrap's, if there is one.
+    pub(crate) fn mildest_p_value(&self) -> Option<f64> {
+        let p_values = self.findings().filter_map(Finding::best_p_value);
+        self.plain.bootstrap_p_value.or(p_values.reduce(f64::max))
     }
 
     /// Whether the plain or the robust test rejects.
@@ -171,25 +242,8 @@ impl Finding {
             adjusted_p_value: None,
             verdict: Verdict::NotTestable,
             note: None,
+            clustering_p_value: None,
             remark: None,
         }
-    }
-
-    fn explain(&self, significance: f64) -> Option<String> {
-        if let Some(reason) = self.result.not_testable {
-            let counts = self.result.count.map(
-                |Count {
-                     observed, expected, ..
-                 }| { format!(" ({observed} observed, {expected:.1} expected)") },
-            );
-            return Some(format!("{reason}{}", counts.unwrap_or_default()));
-        }
-        let failed: Vec<String> = (self.result.contributions.iter())
-            .filter(|contribution| contribution.p_value <= significance)
-            .filter_map(|contribution| Some(contribution.moment?.to_string()))
-            .collect();
-        let informative = self.result.contributions.len() > 1 && !failed.is_empty();
-        (self.verdict == Verdict::Reject && informative)
-            .then(|| format!("fails on {}", failed.join(", ")))
     }
 }

@@ -1,9 +1,16 @@
 //! Every backtest that a forecast table has the columns for.
 
 mod battery;
+mod case;
 mod catalogue;
 mod findings;
-mod subject;
+mod judge;
+mod merge;
+mod nulls;
+mod overall;
+mod runner;
+#[cfg(feature = "serde")]
+mod saved;
 
 use std::borrow::Borrow;
 use std::cmp::Reverse;
@@ -11,17 +18,22 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 use sysrisk_backtest::{Adjustment, MonteCarlo};
 
-pub use findings::{Backtests, Finding, SeriesTests, Skipped, TestRow};
+pub use findings::{Backtests, Combination, Finding, Overall, SeriesTests, Skipped, TestRow};
+pub use judge::TooFewDraws;
 
-use crate::{Error, ForecastTable, ModelRisk};
-pub(crate) use subject::{Nulls, p_value};
-use subject::{Subject, market_of};
+use crate::{Error, ForecastTable, ModelRisk, Progress};
+use case::{Case, market_of};
+pub(crate) use nulls::Nulls;
+pub(crate) use runner::p_value;
 
 /// Runs every test that forecast tables have the columns for, and says what the others need.
 ///
 /// A single series gets the tests of VaR and ES, and a firm the systemic tests. The market gets the
 /// tests of a single series once, on the forecasts of the firm with the most days; each firm's
 /// joint tests cover the market VaR of its own table.
+///
+/// Among several tests one will often reject by chance, so read each series' [`Overall`] verdict
+/// first.
 ///
 /// ```
 /// use sysrisk_pipeline::backtest::Verdict;
@@ -33,6 +45,7 @@ use subject::{Subject, market_of};
 ///     .with(Column::Var, vec![-1.6; 500])?;
 ///
 /// let desk = &Suite::new().run(&[table])?.series[0];
+/// assert_eq!(desk.overall.verdict, Verdict::Reject);
 /// assert_eq!(desk.test("kupiec").unwrap().plain.verdict, Verdict::Reject);
 /// assert_eq!(desk.skipped[0].needs, "the column pit");
 /// # Ok::<(), sysrisk_pipeline::Error>(())
@@ -44,6 +57,7 @@ pub struct Suite {
     monte_carlo: Option<MonteCarlo>,
     significance: f64,
     adjustment: Adjustment,
+    progress: Progress,
 }
 
 impl Default for Suite {
@@ -54,6 +68,7 @@ impl Default for Suite {
             monte_carlo: Some(MonteCarlo::new()),
             significance: 0.05,
             adjustment: Adjustment::Holm,
+            progress: Progress::default(),
         }
     }
 }
@@ -79,6 +94,9 @@ impl Suite {
     }
 
     /// The settings of the Monte Carlo p-values, or `None` to simulate nothing.
+    ///
+    /// Unless they name a number of draws, a large panel gets [more](MonteCarlo::for_family), so that
+    /// a test can still reject after the adjustment.
     #[must_use]
     pub fn monte_carlo(mut self, monte_carlo: impl Into<Option<MonteCarlo>>) -> Self {
         self.monte_carlo = monte_carlo.into();
@@ -96,6 +114,13 @@ impl Suite {
     #[must_use]
     pub fn adjustment(mut self, adjustment: Adjustment) -> Self {
         self.adjustment = adjustment;
+        self
+    }
+
+    /// Who is told of progress. A step is one table. It is also told of 0 steps after each test.
+    #[must_use]
+    pub fn progress(mut self, progress: Progress) -> Self {
+        self.progress = progress;
         self
     }
 
@@ -150,15 +175,17 @@ impl Suite {
         risk: impl Fn(usize) -> Option<Result<R, Error>> + Sync,
     ) -> Result<Backtests, Error> {
         Error::check_significance(self.significance)?;
-        let nulls = Nulls::new(self.monte_carlo);
+        let monte_carlo = (self.monte_carlo)
+            .map(|settings| settings.for_family(self.adjustment, tables.len(), self.significance));
+        let nulls = Nulls::new(monte_carlo);
         let test_table = |(index, table): (usize, &ForecastTable)| {
             table.check_not_losses()?;
             let risk = risk(index);
             let usable = risk.as_ref().and_then(|risk| risk.as_ref().ok());
             usable.map_or(Ok(()), |risk| risk.borrow().check(table))?;
             let test = |table: &ForecastTable, paired_with: Option<&str>| {
-                let subject = Subject::new(table, paired_with, &nulls);
-                let mut tests = subject.test(usable.map(R::borrow), self.extras)?;
+                let case = Case::new(table, paired_with, &nulls);
+                let mut tests = case.test(usable.map(R::borrow), self.extras, &self.progress)?;
                 let failure = risk.as_ref().and_then(|risk| risk.as_ref().err());
                 tests.robust_failure = failure.map(Error::to_string);
                 Ok::<_, Error>(tests)
@@ -170,12 +197,21 @@ impl Suite {
                     found.push(test(&market, Some(table.name()))?);
                 }
             }
+            self.progress.advance(1);
             Ok(found)
         };
         let found: Vec<Result<_, Error>> = tables.par_iter().enumerate().map(test_table).collect();
         let mut series = found.into_iter().collect::<Result<Vec<_>, _>>()?.concat();
         series.sort_by_key(|series| series.paired_with.is_none());
-        Ok(Backtests::new(series, self.significance, self.adjustment))
+        let mut backtests = Backtests {
+            significance: self.significance,
+            adjustment: self.adjustment,
+            series,
+            draws: monte_carlo.map(|settings| settings.draw_count()),
+            bootstrap_draws: None,
+        };
+        backtests.judge();
+        Ok(backtests)
     }
 }
 

@@ -15,3 +15,4 @@ mod suite;
 mod support;
 mod surveillance;
 mod table;
+mod verdict;

@@ -18,32 +18,32 @@ impl Term {
 }
 
 const COUNT: &str = "VaR is hit too often or too seldom";
-const CLUSTERS: &str = "large losses come in clusters";
-const DEPTH: &str = "losses beyond VaR are not as forecast";
+const HITS: &str = "the number or timing of the hits is wrong";
+pub(super) const UNDERSTATED: &str = "losses beyond VaR are too many or too deep";
 
 /// Id, name, fault and question.
 #[rustfmt::skip]
 const TERMS: &[[&str; 4]] = &[
     ["kupiec", "Kupiec", COUNT,
      "Is VaR hit as often as its level says? Too many hits mean that risk is understated, too few that it is overstated."],
-    ["christoffersen-ind", "Christoffersen independence", CLUSTERS,
+    ["christoffersen-ind", "Christoffersen independence", "a hit depends on the day before",
      "Is a hit as likely after a hit as after any other day? If not, the forecasts react too slowly."],
-    ["christoffersen-cc", "Christoffersen conditional coverage", "the number or timing of the hits is wrong",
+    ["christoffersen-cc", "Christoffersen conditional coverage", HITS,
      "Are both the number of hits and their independence right?"],
-    ["du-escanciano-u", "Du–Escanciano U", DEPTH,
+    ["du-escanciano-u", "Du–Escanciano U", "losses beyond VaR are not as forecast",
      "Are losses beyond VaR as frequent and as deep as forecast? This is a test of ES."],
-    ["du-escanciano-c", "Du–Escanciano C", CLUSTERS,
-     "Are the losses beyond VaR, weighted by their depth, unrelated to those of the days before?"],
+    ["du-escanciano-c", "Du–Escanciano C", "the number, depth or timing of the losses beyond VaR is wrong",
+     "Are the losses beyond VaR, weighted by their depth, unrelated to those of the days before? Too many or too few can fail it too; its note says whether they cluster."],
     ["traffic-light", "Basel traffic light", "VaR is hit too often",
      "Are there so many hits that the Basel rules would leave the green zone? Too few hits are no fault here."],
-    ["dq", "Dynamic quantile", "hits are predictable",
-     "Can hits be predicted from earlier hits or from the VaR itself? With right forecasts they cannot."],
-    ["acerbi-szekely", "Acerbi–Székely Z2", DEPTH,
+    ["dq", "Dynamic quantile", HITS,
+     "Can hits be predicted from earlier hits or from the VaR itself? A wrong number of hits fails it too."],
+    ["acerbi-szekely", "Acerbi–Székely Z2", UNDERSTATED,
      "Do the losses beyond VaR add up to what ES promised?"],
     ["mes-uc", "MES coverage", "joint losses with the market are not as forecast",
      "Is the market in stress as often as forecast, and does the firm then fall as far as forecast?"],
-    ["mes-ind", "MES independence", "joint losses come in clusters",
-     "Are joint losses of the firm and the market unrelated to those of the days before?"],
+    ["mes-ind", "MES independence", "the number, depth or timing of the joint losses is wrong",
+     "Are joint losses of the firm and the market unrelated to those of the days before? Too many or too few can fail it too; its note says whether they cluster."],
     ["delta-covar-uc", "ΔCoVaR coverage", "ΔCoVaR is off",
      "Is CoVaR hit as often as it should be, both in market stress and in the market's ordinary state?"],
     ["joint-mes", "Joint VaR and MES", "MES or the market's VaR is off",

@@ -2,6 +2,7 @@
 
 mod charts;
 mod exhibit;
+mod faults;
 mod glossary;
 mod monitoring;
 mod ranking;
@@ -182,7 +183,7 @@ impl<'a> Page<'a> {
                     .iter()
                     .find(|section| section.table.name() == owner)?;
                 let anchor = format!("series-{number}");
-                let finding = verdict::finding(tests, self.backtests.significance);
+                let finding = faults::finding(tests, self.backtests.significance);
                 Some(Subject {
                     tests,
                     section,

@@ -1,8 +1,6 @@
 //! What the tests found, in plain words and as a table.
 
-use std::cmp::Reverse;
-
-use sysrisk_pipeline::backtest::{Adjustment, Contribution, Moment, Verdict};
+use sysrisk_pipeline::backtest::{Adjustment, Verdict};
 use sysrisk_pipeline::{Backtests, Column, SeriesTests, TestRow};
 
 use super::{Entry, Exhibit, Monitoring, Subject, Tone, charts, glossary};
@@ -16,45 +14,52 @@ fn is_testable(row: &TestRow) -> bool {
         .any(|finding| finding.verdict != Verdict::NotTestable)
 }
 
-/// How many of a series' tests reject, and how many reach a verdict.
-fn score(tests: &SeriesTests) -> (usize, usize) {
-    let count = |test: fn(&TestRow) -> bool| tests.tests.iter().filter(|row| test(row)).count();
-    (count(TestRow::rejects), count(is_testable))
-}
-
 pub(super) fn entry(tests: &SeriesTests) -> Entry {
-    match score(tests) {
-        (_, 0) => Entry::badge("Not testable", Tone::Neutral),
-        (0, all) => Entry::badge(format!("Passes {all} of {all}"), Tone::Good),
-        (rejected, all) => Entry::badge(format!("Fails {rejected} of {all}"), Tone::Bad),
+    let overall = p_value(tests.overall.adjusted_p_value);
+    match tests.overall.verdict {
+        Verdict::Pass => Entry::badge(format!("Passes, p {overall}"), Tone::Good),
+        Verdict::Reject => Entry::badge(format!("Fails, p {overall}"), Tone::Bad),
+        _ => Entry::badge("Not testable", Tone::Neutral),
     }
 }
 
 pub(super) fn headline(subjects: &[Subject<'_>]) -> String {
-    let scores = || subjects.iter().map(|subject| score(subject.tests));
-    let tested = scores().filter(|&(_, all)| all > 0).count();
-    match (
-        scores().filter(|&(rejected, _)| rejected > 0).count(),
-        tested,
-    ) {
-        (_, 0) => "These forecasts cannot be tested.".to_owned(),
-        (0, _) => "No test rejects the forecasts.".to_owned(),
-        (failed, 2..) if failed == tested => {
-            "For every series, at least one test rejects the forecasts.".to_owned()
-        }
-        (1, 1) => "At least one test rejects the forecasts.".to_owned(),
-        (failed, _) => {
-            format!("At least one test rejects the forecasts of {failed} of the {tested} series.")
+    let count = |verdict| {
+        let verdicts = subjects.iter().map(|subject| subject.tests.overall.verdict);
+        verdicts.filter(|&found| found == verdict).count()
+    };
+    match (count(Verdict::Reject), count(Verdict::Pass)) {
+        (0, 0) => "These forecasts cannot be tested.".to_owned(),
+        (0, _) => "The forecasts are not rejected.".to_owned(),
+        (1, 0) => "The forecasts are rejected.".to_owned(),
+        (_, 0) => "The forecasts of every series are rejected.".to_owned(),
+        (failed, passed) => {
+            format!(
+                "The forecasts of {failed} of the {} series are rejected.",
+                failed + passed
+            )
         }
     }
 }
 
 pub(super) fn table(subjects: &[Subject<'_>], monitoring: Option<&Monitoring<'_>>) -> Exhibit {
-    let mut exhibit = Exhibit::new("", ["Series", "Tests", "What they found", "First alarm"]);
+    let mut exhibit = Exhibit::new(
+        "",
+        [
+            "Series",
+            "Overall verdict",
+            "What they found",
+            "First alarm",
+        ],
+    );
     let is_long = subjects.len() > FEW;
     let mut subjects: Vec<&Subject<'_>> = subjects.iter().collect();
     if is_long {
-        subjects.sort_by_key(|subject| (!subject.is_market(), Reverse(score(subject.tests).0)));
+        let p_value =
+            |subject: &Subject<'_>| subject.tests.overall.p_value.unwrap_or(f64::INFINITY);
+        subjects.sort_by(|a, b| {
+            (b.is_market().cmp(&a.is_market())).then(p_value(a).total_cmp(&p_value(b)))
+        });
     }
     for subject in subjects {
         let evidence = if is_long {
@@ -88,78 +93,14 @@ pub(super) fn rule(backtests: &Backtests) -> String {
         }
         method => format!(", after {method}'s adjustment for the number of series"),
     };
+    let too_few = backtests.too_few_draws().into_iter();
+    let cautions: String = too_few.map(|draws| format!(" Beware: {draws}.")).collect();
     format!(
-        "A test rejects at a p-value of {} or less{adjusted}. Among several tests one may reject by \
-         chance, and a pass on few days is weak evidence.",
+        "Each series has one overall p-value across its main tests, and fails if that is {} or \
+         less{adjusted}. It allows for the number of tests, among which one will often reject by \
+         chance. A pass on few days is weak evidence.{cautions}",
         percent(backtests.significance)
     )
-}
-
-/// The faults that the tests found, as a sentence.
-pub(super) fn finding(tests: &SeriesTests, significance: f64) -> String {
-    let mut clauses: Vec<&str> = Vec::new();
-    for row in tests.tests.iter().filter(|row| row.rejects()) {
-        for clause in faults(row, tests, significance) {
-            if !clauses.contains(&clause) {
-                clauses.push(clause);
-            }
-        }
-    }
-    match score(tests) {
-        (_, 0) => "No test could be run.".to_owned(),
-        (0, _) => "No test finds a fault.".to_owned(),
-        _ => format!("Rejected: {}.", clauses.join("; ")),
-    }
-}
-
-/// What one rejection means, as exactly as its result tells.
-fn faults(row: &TestRow, tests: &SeriesTests, significance: f64) -> Vec<&'static str> {
-    let general = vec![glossary::term(row.test).fault];
-    let rejects = |id| tests.test(id).is_some_and(TestRow::rejects);
-    let result = &row.plain.result;
-    match (row.test, result.count, result.statistic) {
-        ("kupiec", Some(hits), _) if hits.observed as f64 > hits.expected => {
-            vec!["VaR is hit too often"]
-        }
-        ("kupiec", Some(_), _) => vec!["VaR is hit too seldom"],
-        ("christoffersen-cc", ..) if rejects("kupiec") || rejects("christoffersen-ind") => {
-            Vec::new()
-        }
-        ("du-escanciano-u", _, Some(0.0..)) => vec!["losses beyond VaR are understated"],
-        ("du-escanciano-u", _, Some(_)) => vec!["losses beyond VaR are overstated"],
-        ("mes-uc", _, Some(0.0..)) => vec!["joint losses with the market are understated"],
-        ("mes-uc", _, Some(_)) => vec!["joint losses with the market are overstated"],
-        _ => {
-            let failed = result
-                .contributions
-                .iter()
-                .filter(|part| part.p_value <= significance);
-            let clauses: Vec<&str> = failed.filter_map(moment_fault).collect();
-            if clauses.is_empty() { general } else { clauses }
-        }
-    }
-}
-
-fn moment_fault(part: &Contribution) -> Option<&'static str> {
-    let [above, below] = match part.moment? {
-        Moment::MarketVar => [
-            "the market's VaR is hit too often",
-            "the market's VaR is hit too seldom",
-        ],
-        Moment::Mes => ["MES understates the loss", "MES overstates the loss"],
-        Moment::Covar | Moment::StressedViolation => {
-            ["CoVaR is hit too often", "CoVaR is hit too seldom"]
-        }
-        Moment::BandCovar | Moment::MedianViolation => [
-            "the firm's risk on ordinary days is understated",
-            "the firm's risk on ordinary days is overstated",
-        ],
-        Moment::BandMass | Moment::BandLower | Moment::BandUpper => {
-            ["the market's ordinary range is off"; 2]
-        }
-        _ => return None,
-    };
-    Some(if part.mean > 0.0 { above } else { below })
 }
 
 /// The counts and means behind a verdict.
@@ -270,6 +211,9 @@ pub(super) fn tests(tests: &SeriesTests) -> Exhibit {
         .collect();
     if !skipped.is_empty() {
         exhibit = exhibit.note(format!("Not run: {}.", skipped.join("; ")));
+    }
+    for doubt in &tests.doubts {
+        exhibit = exhibit.note(format!("Beware: {doubt}."));
     }
     if let Some(reason) = &tests.robust_failure {
         exhibit = exhibit.note(format!("No robust tests: {reason}."));
