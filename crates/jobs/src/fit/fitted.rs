@@ -16,6 +16,10 @@ use crate::setting::{DIST, VOLATILITY};
 /// The lags of the Ljung–Box tests.
 pub(crate) const LAGS: usize = 10;
 
+const START_UP: &str = "omega + persistence * mean squared residual";
+const SANDWICH: &str = "robust (sandwich)";
+const TWO_STEP_SANDWICH: &str = "robust (two-step sandwich)";
+
 /// A fitted model. Its table has a row for each estimate.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
@@ -32,6 +36,10 @@ pub struct Fitted {
     pub aic: f64,
     /// Schwarz's criterion.
     pub bic: f64,
+    /// How the variance of the first day is set.
+    pub start_up: &'static str,
+    /// What the standard errors are.
+    pub std_error_kind: &'static str,
     /// Each series.
     pub series: Vec<FittedSeries>,
     /// What joins several series.
@@ -65,6 +73,8 @@ pub struct FittedSeries {
     pub next_volatility: f64,
     /// The constraints that hold with equality.
     pub boundaries: Vec<String>,
+    /// The parameters whose estimates mean nothing: `beta`, when α and γ are both 0.
+    pub unidentified: Vec<&'static str>,
     /// The Ljung–Box test of the residuals.
     pub ljung_box: Option<LjungBox>,
     /// That of their squares.
@@ -197,6 +207,8 @@ impl Fitted {
             loglik: fit.log_likelihood(),
             aic: fit.aic(),
             bic: fit.bic(),
+            start_up: START_UP,
+            std_error_kind: SANDWICH,
             series: vec![FittedSeries::new(fit, name)?],
             correlation: None,
         })
@@ -219,6 +231,8 @@ impl Fitted {
             loglik: fit.log_likelihood(),
             aic: fit.aic(),
             bic: fit.bic(),
+            start_up: START_UP,
+            std_error_kind: TWO_STEP_SANDWICH,
             series: margins
                 .map(|(fit, name)| FittedSeries::new(fit, name))
                 .collect::<Result<_, _>>()?,
@@ -238,7 +252,7 @@ impl Fitted {
         })
     }
 
-    /// What the reader should know about estimates on a boundary.
+    /// What the reader should know about estimates that are on a boundary or unidentified.
     pub(crate) fn remarks(&self) -> Vec<String> {
         let series = self
             .series
@@ -252,8 +266,15 @@ impl Fitted {
             "persistence" => format!("{name}: persistence is 1, so there is no long-run level"),
             _ => format!("{name}: {boundary} is on its bound"),
         };
+        let unidentified = self.series.iter().flat_map(|series| {
+            series.unidentified.iter().map(|parameter| {
+                let name = &series.name;
+                format!("{name}: {parameter} is unidentified, since no return moves the variance")
+            })
+        });
         (series.chain(correlation))
             .flat_map(|(name, boundaries)| boundaries.iter().map(move |edge| remark(name, edge)))
+            .chain(unidentified)
             .collect()
     }
 }
@@ -274,6 +295,11 @@ impl FittedSeries {
             long_run_variance: fit.params().long_run_variance(),
             next_volatility: fit.next_day().volatility(),
             boundaries: names(&fit.boundaries()),
+            unidentified: fit
+                .unidentified()
+                .into_iter()
+                .map(Parameter::name)
+                .collect(),
             ljung_box: fit.ljung_box(LAGS),
             ljung_box_squares: fit.ljung_box_squares(LAGS),
         })

@@ -101,7 +101,9 @@ fn readable(fitted: &Fitted) -> String {
     }
     let _ = writeln!(
         text,
-        "\nLjung-Box p-values at {LAGS} lags: a small one means that the model leaves a pattern."
+        "\nStandard errors are {}. The first variance is {}.\n\
+         Ljung-Box p-values at {LAGS} lags: a small one means that the model leaves a pattern.",
+        fitted.std_error_kind, fitted.start_up
     );
     text + &printable(&fitted.remarks().join("\n"))
 }
