@@ -143,3 +143,19 @@ fn replacing_swaps_the_whole_file_and_keeps_its_link_and_permissions() {
         0o640
     );
 }
+
+#[test]
+fn what_a_killed_run_left_is_cleared_but_not_a_live_runs_file_or_a_users() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let (left, live) = (".sysrisk-0123456789ab.tmp", ".sysrisk-ba9876543210.tmp");
+    let kept = [live, ".sysrisk-config", ".sysrisk-notes.tmp", "a.tmp"];
+    for name in kept.into_iter().chain([left]) {
+        fs::write(path(name), "half").unwrap();
+    }
+    let writer = fs::File::open(path(live)).unwrap();
+    writer.lock().unwrap();
+    Destination::new(path("out.csv")).unwrap();
+    assert!(!path(left).exists());
+    assert!(kept.iter().all(|name| path(name).exists()));
+}

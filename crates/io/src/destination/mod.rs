@@ -1,3 +1,5 @@
+mod temporary;
+
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +13,8 @@ use crate::{Error, Table};
 ///
 /// The content goes to a temporary file in the same folder, which is flushed to disk and then
 /// renamed. A link is followed, and a replaced file keeps its permissions. The path `-` is
-/// standard output; a device or pipe is written to directly.
+/// standard output; a device or pipe is written to directly. Temporary files that a killed program
+/// has left in the folder are removed.
 ///
 /// ```
 /// use sysrisk_io::Destination;
@@ -35,7 +38,10 @@ impl Destination {
     pub fn new(path: impl Into<PathBuf>) -> Result<Self, Error> {
         let destination = Self { path: path.into() };
         let checked = destination.replaced_file().and_then(|target| match target {
-            Some(target) => temporary_beside(&target).map(drop),
+            Some(target) => {
+                temporary::sweep_beside(&target);
+                temporary::beside(&target).map(drop)
+            }
             None => Ok(()),
         });
         checked.map_err(|source| destination.failed(source))?;
@@ -122,7 +128,7 @@ impl Destination {
     fn fill(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
         let written = self.replaced_file().and_then(|target| match target {
             Some(target) => {
-                let mut temporary = temporary_beside(&target)?;
+                let mut temporary = temporary::beside(&target)?;
                 content(temporary.as_file_mut())?;
                 if let Ok(replaced) = fs::metadata(&target) {
                     temporary
@@ -145,20 +151,4 @@ impl Destination {
 
 fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
-}
-
-fn temporary_beside(target: &Path) -> io::Result<tempfile::NamedTempFile> {
-    let folder = target
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        let problem = format!("there is no folder {}", folder.display());
-        return Err(io::Error::new(io::ErrorKind::NotFound, problem));
-    }
-    // Created like any new file, so that it gets the usual permissions and not private ones.
-    let mut builder = tempfile::Builder::new();
-    builder
-        .prefix(".sysrisk-")
-        .make_in(folder, |path| File::create_new(path))
 }
