@@ -1,6 +1,7 @@
 //! Keeps two runs from working on one state at once.
 
 use std::fs::{self, File, TryLockError};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -28,8 +29,7 @@ impl Lock {
         let failed = || format!("cannot lock {}", path.display());
         let (start, mut has_waited) = (Instant::now(), false);
         while start.elapsed() < PATIENCE {
-            let file = File::options().append(true).create(true).open(&path);
-            let file = file.with_context(failed)?;
+            let file = open(&path).with_context(failed)?;
             match file.try_lock() {
                 Ok(()) => {
                     // The run before us may have removed the file after we opened it.
@@ -57,6 +57,21 @@ impl Lock {
             PATIENCE.as_secs()
         )
     }
+}
+
+/// Opens the file for reading and writing: Windows cannot lock one that is open for appending only.
+fn open(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    // Windows denies access to a file for the moment in which the run before us removes it.
+    let retries = if cfg!(windows) { 40 } else { 0 };
+    for _ in 0..retries {
+        match options.open(path) {
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => sleep(RETRY),
+            opened => return opened,
+        }
+    }
+    options.open(path)
 }
 
 impl Drop for Lock {
