@@ -1,7 +1,8 @@
 //! The size of the backtests under schemes and innovations that the papers never simulated.
 //!
 //! Returns come from the papers' GJR-DCC process. The forecasts and the tests are those of
-//! `sysrisk backtest`, with a correct model.
+//! `sysrisk backtest`, with a correct model. The skewed pair is the exception: the firm's own law is
+//! not quite the skew-t by which its volatility is fitted.
 
 use anyhow::Result;
 use rand::RngExt;
@@ -15,13 +16,15 @@ use crate::replicate::{Rate, Run, Study, Table};
 
 pub(super) const STUDY: Study = Study::extra(
     &"size-schemes",
-    "Size of the robust tests under every scheme, with normal and t innovations",
+    "Size of the robust tests under every scheme, with normal, t and skew-t innovations",
     1000,
     design,
 );
 
 const SIZE: f64 = 0.05;
 const NU: f64 = 6.0;
+/// About the S&P 500's.
+const XI: f64 = 0.85;
 const BURN_IN: usize = 500;
 const DAYS: usize = 1000;
 /// Few draws cost power but not size, and each replication has its own.
@@ -60,8 +63,12 @@ fn robust(row: &TestRow) -> Option<&TestResult> {
 
 fn design(run: &Run) -> Result<()> {
     let (normal, t) = (Innovation::normal(), Innovation::student_t(NU)?);
-    let mut columns = vec![("default".to_owned(), t, Estimation::new())];
-    for (name, innovation) in [("normal", normal), ("t", t)] {
+    let skewed = Innovation::skew_t(NU, XI)?;
+    let mut columns = vec![
+        ("default".to_owned(), t, Estimation::new()),
+        ("skew-t default".to_owned(), skewed, Estimation::new()),
+    ];
+    for (name, innovation) in [("normal", normal), ("t", t), ("skew-t", skewed)] {
         for scheme in [Scheme::Rolling, Scheme::Expanding, Scheme::Fixed] {
             let estimation = Estimation::new()
                 .window(DAYS)
@@ -91,9 +98,10 @@ fn design(run: &Run) -> Result<()> {
         }
     }
     table.note(format!(
-        "{DAYS} days are tested at the levels 0.05, and t has {NU} degrees of freedom. The default \
-         is the binary's: t, and a rolling window of 1500 days refitted every 22. The others start \
-         from a window of {DAYS} days and refit every 50."
+        "{DAYS} days are tested at the levels 0.05, and t has {NU} degrees of freedom. Skew-t is the \
+         same pair with a market of asymmetry {XI}. The default is the binary's: t, and a rolling \
+         window of 1500 days refitted every 22. The others start from a window of {DAYS} days and \
+         refit every 50."
     ));
     table.note(format!(
         "Left out: {failed} samples whose first fit failed, and {untested} robust tests without a \
@@ -108,7 +116,8 @@ fn replicate(
     estimation: Estimation,
     stream: &mut Stream,
 ) -> Result<Option<Backtests>> {
-    let mut process = Process::Conditional.start(innovation)?;
+    let tie = (innovation.nu()).map_or(Ok(Innovation::normal()), Innovation::student_t)?;
+    let mut process = Process::Conditional.start(tie)?.skewed(innovation);
     process.simulate(BURN_IN, stream);
     let days = estimation.window..estimation.window + DAYS;
     let returns = process.simulate(days.end, stream);
