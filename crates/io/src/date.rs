@@ -42,11 +42,7 @@ pub(crate) const ORDERS: [DateOrder; 3] = [
 /// # Errors
 /// [`Error::Date`] if the text is no date, or if its day and month could be swapped.
 pub fn parse_date(text: &str) -> Result<Date, Error> {
-    let only = spelling(text.trim()).and_then(|spelling| {
-        let mut readings = spelling.0.into_iter().flatten();
-        let first = readings.next()?;
-        readings.all(|other| other == first).then_some(first)
-    });
+    let only = spelling(text.trim()).and_then(Spelling::only);
     only.ok_or_else(|| Error::Date {
         text: text.to_owned(),
     })
@@ -61,26 +57,78 @@ impl Spelling {
         Self([Some(date); 3])
     }
 
+    /// The date, if every order that fits gives the same.
+    pub(crate) fn only(self) -> Option<Date> {
+        let mut readings = self.0.into_iter().flatten();
+        let first = readings.next()?;
+        readings.all(|other| other == first).then_some(first)
+    }
+
     pub(crate) fn under(self, order: DateOrder) -> Option<Date> {
         self.0[order as usize]
     }
 }
 
-/// An Excel serial day from 1927 on, `YYYYMM`, `YYYYMMDD`, or Unix time in seconds or finer.
+/// The day from which dates that are written as numbers count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum DateOrigin {
+    /// Excel's usual days, from 1900.
+    Excel,
+    /// Excel's days from 1904, as in workbooks from older Macs.
+    Excel1904,
+    /// Stata's and SAS's days, seconds or milliseconds, from 1960.
+    Stata,
+    /// R's days and Unix's seconds or finer, from 1970.
+    Unix,
+}
+
+named!(DateOrigin { Excel = "excel", Excel1904 = "1904", Stata = "stata", Unix = "unix" });
+
+impl DateOrigin {
+    /// `YYYYMM`, `YYYYMMDD` and MATLAB's days mean the same under every origin.
+    pub(crate) fn date(self, number: f64) -> Option<Date> {
+        let zero = match self {
+            Self::Excel => date(1899, 12, 30),
+            Self::Excel1904 => date(1904, 1, 1),
+            Self::Stata => date(1960, 1, 1),
+            Self::Unix => UNIX_EPOCH,
+        };
+        match seconds(number) {
+            Some(seconds) if self == Self::Stata => after(zero, seconds as i64 / 86_400),
+            None if number.abs() < 80_000.0 => after(zero, number.floor() as i64),
+            _ => from_number(number),
+        }
+    }
+}
+
+/// An Excel serial day from 1927 on, `YYYYMM`, a MATLAB day from 1800 to 2199, `YYYYMMDD`, or Unix
+/// time in seconds or finer.
 pub(crate) fn from_number(number: f64) -> Option<Date> {
+    const MATLAB_UNIX_EPOCH: i64 = 719_529;
+
     let whole = number as i64;
     let exact = number.fract() == 0.0;
     match whole {
-        10_000..80_000 => after(date(1899, 12, 30), whole),
+        10_000..80_000 => DateOrigin::Excel.date(number),
         180_001..=220_012 if exact => month_end(whole / 100, whole % 100),
+        657_438..803_535 => after(UNIX_EPOCH, whole - MATLAB_UNIX_EPOCH),
         18_000_101..=22_001_231 if exact => civil(whole / 10_000, whole / 100 % 100, whole % 100),
-        100_000_000.. => {
-            let seconds = (0..4).map(|power| whole / 1000_i64.pow(power));
-            let seconds = seconds.into_iter().find(|&s| s < 4_000_000_000)?;
-            after(UNIX_EPOCH, seconds / 86_400).filter(|_| seconds >= 100_000_000)
-        }
-        _ => None,
+        _ => after(UNIX_EPOCH, seconds(number)? as i64 / 86_400),
     }
+}
+
+/// A count of seconds, or of their thousandths, millionths or billionths, as seconds.
+pub(crate) fn seconds(number: f64) -> Option<f64> {
+    let mut scaled = [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| number / unit);
+    scaled
+        .find(|&seconds| seconds < 4e9)
+        .filter(|&seconds| seconds >= 1e8)
 }
 
 pub(crate) fn after(origin: Date, days: i64) -> Option<Date> {
@@ -106,11 +154,13 @@ enum Part {
     Digits(i64, usize),
     Month(i64),
     Quarter,
+    /// The `m` of Stata's `1990m1` and Eurostat's `1990M01`.
+    MonthMark,
 }
 
 /// Reads a date written as text.
 pub(crate) fn spelling(text: &str) -> Option<Spelling> {
-    use Part::{Digits, Month, Quarter};
+    use Part::{Digits, Month, MonthMark, Quarter};
 
     let year = |value: i64, digits: usize| match digits {
         4 => Some(value),
@@ -118,33 +168,34 @@ pub(crate) fn spelling(text: &str) -> Option<Spelling> {
         _ => None,
     };
     let quarter = |year: Option<i64>, quarter: i64| month_end(year?, 3 * quarter);
-    let certain =
-        match parts(text)?[..] {
-            [Digits(y, 4), Digits(m, 1..=2) | Month(m), Digits(d, 1..=2)] => civil(y, m, d),
-            [Digits(a, first @ 1..=2), Digits(b, 1..=2), Digits(c, last)] => {
-                let y = year(c, last)?;
-                let leading_year = year(a, first).filter(|_| last == 2);
-                let readings = [
-                    civil(y, b, a),
-                    civil(y, a, b),
-                    leading_year.and_then(|y| civil(y, b, c)),
-                ];
-                return readings
-                    .iter()
-                    .any(Option::is_some)
-                    .then_some(Spelling(readings));
-            }
-            [Digits(d, 1..=2), Month(m), Digits(y, n)]
-            | [Month(m), Digits(d, 1..=2), Digits(y, n)] => civil(year(y, n)?, m, d),
-            [Digits(y, 4), Quarter, Digits(q, 1)] => quarter(Some(y), q),
-            [Quarter, Digits(q, 1), Digits(y, n)] | [Digits(q, 1), Quarter, Digits(y, n)] => {
-                quarter(year(y, n), q)
-            }
-            [Digits(y, 4), Digits(m, 2) | Month(m)]
-            | [Digits(m, 1..=2) | Month(m), Digits(y, 4)] => month_end(y, m),
-            [Digits(v, 8)] => civil(v / 10_000, v / 100 % 100, v % 100),
-            _ => None,
-        };
+    let certain = match parts(text)?[..] {
+        [Digits(y, 4), Digits(m, 1..=2) | Month(m), Digits(d, 1..=2)] => civil(y, m, d),
+        [Digits(a, first @ 1..=2), Digits(b, 1..=2), Digits(c, last)] => {
+            let y = year(c, last)?;
+            let leading_year = year(a, first).filter(|_| last == 2);
+            let readings = [
+                civil(y, b, a),
+                civil(y, a, b),
+                leading_year.and_then(|y| civil(y, b, c)),
+            ];
+            return readings
+                .iter()
+                .any(Option::is_some)
+                .then_some(Spelling(readings));
+        }
+        [Digits(d, 1..=2), Month(m), Digits(y, n)] | [Month(m), Digits(d, 1..=2), Digits(y, n)] => {
+            civil(year(y, n)?, m, d)
+        }
+        [Digits(y, 4), Quarter, Digits(q, 1)] => quarter(Some(y), q),
+        [Quarter, Digits(q, 1), Digits(y, n)] | [Digits(q, 1), Quarter, Digits(y, n)] => {
+            quarter(year(y, n), q)
+        }
+        [Digits(y, 4), Digits(m, 2) | Month(m)]
+        | [Digits(y, 4), MonthMark, Digits(m, 1..=2)]
+        | [Digits(m, 1..=2) | Month(m), Digits(y, 4)] => month_end(y, m),
+        [Digits(v, 8)] => civil(v / 10_000, v / 100 % 100, v % 100),
+        _ => None,
+    };
     certain.map(Spelling::certain)
 }
 
@@ -175,6 +226,7 @@ fn parts(text: &str) -> Option<Vec<Part>> {
         } else if first.is_alphabetic() {
             let len = run(char::is_alphabetic);
             match rest[..len].to_lowercase().as_str() {
+                "m" => parts.push(Part::MonthMark),
                 "q" => parts.push(Part::Quarter),
                 word if FILLERS.split(' ').any(|filler| filler == word) => {}
                 word => parts.push(Part::Month(month(word)?)),

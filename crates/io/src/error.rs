@@ -66,7 +66,7 @@ pub enum Error {
     NotFound {
         /// The file's name.
         file: String,
-        /// What was looked for: `column`, `series` or `sheet`.
+        /// What was looked for: `column`, `series`, `sheet` or `file`.
         kind: &'static str,
         /// The name asked for.
         name: String,
@@ -96,6 +96,8 @@ pub enum Error {
         column: String,
         /// What is wrong.
         problem: String,
+        /// The option that gets round it, if there is one.
+        setting: Option<Setting>,
     },
     /// A cell does not hold what its column needs.
     #[error("{file}, row {row}, column {column}: {problem}")]
@@ -169,9 +171,26 @@ pub enum Setting {
     Input,
     /// [`Reader::column`](crate::Reader::column), with this role.
     Column(&'static str),
+    /// [`Reader::intraday`](crate::Reader::intraday).
+    Intraday,
+    /// [`Reader::skip_negative`](crate::Reader::skip_negative).
+    SkipNegative,
+    /// [`Input::GrossReturns`](crate::Input::GrossReturns).
+    GrossReturns,
+    /// The series that are asked for, which must be all prices or all returns.
+    Series,
 }
 
 impl Error {
+    /// The option that settles this error, if one does.
+    pub fn setting(&self) -> Option<Setting> {
+        match self {
+            Self::Ambiguous { setting, .. } => Some(*setting),
+            Self::Column { setting, .. } => *setting,
+            _ => None,
+        }
+    }
+
     pub(crate) fn format(file: &str, problem: impl Into<String>) -> Self {
         Self::Format {
             file: file.to_owned(),
@@ -200,6 +219,7 @@ impl Error {
             file: file.to_owned(),
             column: column.to_owned(),
             problem: problem.into(),
+            setting: None,
         }
     }
 

@@ -1,6 +1,9 @@
+use std::collections::HashSet;
+
+use crate::grid::check_size;
 use crate::name::Names;
 use crate::sheet::Numbers;
-use crate::{Date, Day, Error, Sheet, Warning, calendar};
+use crate::{Date, Day, Error, Frequency, Source, Warning};
 
 /// Columns of numbers, oldest row first, with no date twice. A value is finite, or NaN where it
 /// is missing. Without dates the rows keep the file's order.
@@ -21,76 +24,65 @@ pub struct Frame {
     pub(crate) dates: Option<Vec<Date>>,
     pub(crate) rows: Vec<usize>,
     pub(crate) columns: Vec<Numbers>,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) frequency: Frequency,
     pub(crate) warnings: Vec<Warning>,
 }
 
 impl Frame {
-    /// Reads `columns`, each a place and the name to give it, in some rows of a sheet.
-    pub(crate) fn read(
-        sheet: &Sheet,
-        columns: &[(usize, String)],
-        mut rows: Vec<usize>,
-    ) -> Result<Self, Error> {
-        let mut warnings = Vec::new();
-        if let Some(index) = sheet
-            .dates()
-            .and_then(|dates| calendar::sort(&mut rows, dates))
-        {
-            let row = sheet.row_number(index);
-            warnings.push(Warning::Unsorted { row });
+    /// Joins frames by date, never by position. Frames without dates must share their rows.
+    pub(crate) fn join(file: &str, mut parts: Vec<Self>) -> Result<Self, Error> {
+        if parts.len() == 1 {
+            return Ok(parts.swap_remove(0));
         }
-        let read = |&(column, _): &(usize, String)| {
-            let numbers = sheet.numbers_in(column, &rows)?;
-            match numbers.values.iter().position(|value| value.is_infinite()) {
-                Some(at) => Err(sheet.bad_cell(rows[at], column, "is not a finite number")),
-                None => Ok(numbers),
-            }
-        };
-        let mut frame = Self {
-            file: sheet.file().to_owned(),
-            names: Names::new(columns.iter().map(|(_, name)| name.clone()).collect()),
-            dates: sheet
-                .dates()
-                .map(|dates| rows.iter().map(|&row| dates[row]).collect()),
-            rows: rows.iter().map(|&index| sheet.row_number(index)).collect(),
-            columns: columns.iter().map(read).collect::<Result<_, _>>()?,
-            warnings,
-        };
-        frame.drop_repeats()?;
-        Ok(frame)
-    }
-
-    fn drop_repeats(&mut self) -> Result<(), Error> {
-        let Some(dates) = &mut self.dates else {
-            return Ok(());
-        };
-        let repeats: Vec<usize> = (1..dates.len())
-            .filter(|&i| dates[i] == dates[i - 1])
-            .collect();
-        if repeats.is_empty() {
-            return Ok(());
+        let mut calendar: Vec<(Date, usize)> = Vec::new();
+        for part in &parts {
+            calendar.extend(
+                part.dates
+                    .iter()
+                    .flatten()
+                    .copied()
+                    .zip(part.rows.iter().copied()),
+            );
         }
-        for &at in &repeats {
-            for (name, column) in self.names.all().iter().zip(&self.columns) {
-                let (earlier, later) = (column.values[at - 1], column.values[at]);
-                if earlier != later && !(earlier.is_nan() && later.is_nan()) {
-                    let problem = format!(
-                        "{} is also the date of row {}, with another value; keep one row a day",
-                        dates[at],
-                        self.rows[at - 1]
-                    );
-                    return Err(Error::cell(&self.file, self.rows[at], name, problem));
+        calendar.sort_by_key(|&(date, _)| date);
+        calendar.dedup_by_key(|&mut (date, _)| date);
+        check_size(
+            file,
+            calendar.len(),
+            parts.iter().map(|part| part.columns.len()).sum(),
+        )?;
+        let (dates, rows): (Vec<Date>, Vec<usize>) = calendar.into_iter().unzip();
+        let undated = parts.iter().find(|part| part.dates.is_none());
+        let mut joined = Self {
+            file: file.to_owned(),
+            names: Names::new(parts.iter().flat_map(Self::names).cloned().collect()),
+            frequency: undated.map_or(Frequency::of(&dates), |part| part.frequency),
+            rows: undated.map_or(rows, |part| part.rows.clone()),
+            dates: undated.is_none().then_some(dates),
+            columns: Vec::new(),
+            sources: Vec::new(),
+            warnings: Vec::new(),
+        };
+        let mut said = HashSet::new();
+        for part in parts {
+            for mut column in part.columns {
+                if let Some((own, all)) = part.dates.as_ref().zip(joined.dates.as_ref()) {
+                    let mut values = vec![f64::NAN; all.len()];
+                    for (date, &value) in own.iter().zip(&column.values) {
+                        values[all.partition_point(|other| other < date)] = value;
+                    }
+                    column.values = values;
                 }
+                joined.columns.push(column);
             }
+            joined.sources.extend(part.sources);
+            let warnings = part.warnings.into_iter();
+            joined
+                .warnings
+                .extend(warnings.filter(|warning| said.insert(warning.to_string())));
         }
-        let rows = repeats.iter().map(|&at| self.rows[at]).collect();
-        self.warnings.push(Warning::RepeatedRows { rows });
-        remove(dates, &repeats);
-        remove(&mut self.rows, &repeats);
-        for column in &mut self.columns {
-            remove(&mut column.values, &repeats);
-        }
-        Ok(())
+        Ok(joined)
     }
 
     /// The file's name, as messages give it.
@@ -144,6 +136,16 @@ impl Frame {
         Ok(latest.map(|at| (dates[at], values[at])))
     }
 
+    /// The column from which each of the [`names`](Self::names) was read.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    /// How far apart the rows are.
+    pub fn frequency(&self) -> Frequency {
+        self.frequency
+    }
+
     /// What was noticed about these rows. The file's own are in [`Sheet::warnings`].
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -155,15 +157,4 @@ impl Frame {
             None => Day::Row(self.rows[index]),
         }
     }
-}
-
-/// Removes the items at `places`, which rise.
-fn remove<T>(items: &mut Vec<T>, places: &[usize]) {
-    let mut places = places.iter().copied().peekable();
-    let mut indices = 0..;
-    items.retain(|_| {
-        indices
-            .next()
-            .is_some_and(|index| places.next_if_eq(&index).is_none())
-    });
 }

@@ -3,7 +3,7 @@
 use jiff::civil::{DateTime, Time};
 
 use crate::date::{self, Spelling};
-use crate::{Error, limits, name, number};
+use crate::{DateOrigin, Error, limits, name, number};
 
 /// One cell. Text is trimmed and never empty.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,6 +104,8 @@ pub(crate) struct Grid {
     pub(crate) separator: Option<u8>,
     /// Whether the format guarantees that the first row is the header and the rest are data.
     pub(crate) has_schema: bool,
+    /// The day from which a workbook counts, if it is not the usual one.
+    pub(crate) origin: Option<DateOrigin>,
     text: String,
     cells: Vec<Stored>,
     /// For each row, the end of its cells and its number in the file.
@@ -143,17 +145,24 @@ impl Grid {
         }
     }
 
-    /// Closes the row of the cells pushed since the last one, or drops it if they are all blank.
+    /// Closes the row of the cells pushed since the last one, or drops it if they are all blank
+    /// and may be only spacing.
     pub(crate) fn end_row(&mut self, number: usize) -> Result<(), Error> {
         let start = self.start(self.rows.len());
         let row = &self.cells[start..];
-        if row.iter().all(|cell| matches!(cell, Stored::Blank)) {
+        if !self.has_schema && row.iter().all(|cell| matches!(cell, Stored::Blank)) {
             self.cells.truncate(start);
             return Ok(());
         }
         self.width = self.width.max(row.len());
         self.rows.push((self.cells.len(), number));
         check_size(&self.file, self.rows.len(), self.width)
+    }
+
+    /// Keeps the first `height` rows.
+    pub(crate) fn truncate(&mut self, height: usize) {
+        self.rows.truncate(height);
+        self.width = (0..height).map(|row| self.row_len(row)).max().unwrap_or(0);
     }
 
     fn start(&self, row: usize) -> usize {

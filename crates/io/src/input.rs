@@ -17,6 +17,9 @@ pub enum Input {
     Prices,
     /// Returns, which keep their unit.
     Returns,
+    /// One plus the simple return, such as 1.02. They become log returns in percent.
+    GrossReturns,
 }
 
-named!(Input { Auto = "auto", Prices = "prices", Returns = "returns" });
+named!(Input { Auto = "auto", Prices = "prices", Returns = "returns",
+    GrossReturns = "gross-returns" });

@@ -1,7 +1,9 @@
 //! Looks for gaps, stale values and implausible moves in a panel. It changes nothing.
 
 use crate::date::days_between;
-use crate::{Date, Day, Frame, Input, Warning};
+use crate::moves::{self, Oddity};
+use crate::stats::median;
+use crate::{Date, Day, Frame, Frequency, Input, Warning};
 
 /// The shortest run of zero returns that is reported.
 const STALE_RUN: usize = 5;
@@ -19,6 +21,9 @@ pub(crate) fn panel(frame: &Frame, input: Input) -> Vec<Warning> {
     for (column, name) in frame.columns.iter().zip(frame.names()) {
         let series = Series { frame, name };
         let values = &column.values;
+        if values.iter().all(|value| value.is_nan() || *value == 0.0) {
+            continue;
+        }
         let known: Vec<usize> = (0..values.len())
             .filter(|&day| !values[day].is_nan())
             .collect();
@@ -34,15 +39,21 @@ pub(crate) fn panel(frame: &Frame, input: Input) -> Vec<Warning> {
         }
         warnings.extend(series.life(values, &known));
         warnings.extend(series.unchanged(&moves));
+        let said = warnings.len();
         match input {
             Input::Prices => warnings.extend(series.jumps(&moves)),
             _ => warnings.extend(series.outliers(&moves)),
         }
+        let odd = series.odd_moves(&moves, input, &warnings[said..]);
+        warnings.extend(odd);
     }
     // One series alone often closes unchanged.
     let stale = (0..frame.len()).filter(|&day| matches!(activity[day], (2.., 0)));
     let days: Vec<Day> = stale.map(|day| frame.day(day)).collect();
-    warnings.extend((!days.is_empty()).then_some(Warning::StaleRows { days }));
+    warnings.extend((!days.is_empty()).then_some(Warning::StaleRows {
+        days,
+        frequency: frame.frequency,
+    }));
     warnings
 }
 
@@ -60,11 +71,6 @@ impl Warning {
     }
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
 struct Series<'a> {
     frame: &'a Frame,
     name: &'a str,
@@ -75,10 +81,10 @@ impl Series<'_> {
     fn about(
         &self,
         days: impl IntoIterator<Item = usize>,
-        warning: fn(String, Vec<Day>) -> Warning,
+        warning: fn(String, Vec<Day>, Frequency) -> Warning,
     ) -> Option<Warning> {
         let days: Vec<Day> = days.into_iter().map(|day| self.frame.day(day)).collect();
-        (!days.is_empty()).then(|| warning(self.name.to_owned(), days))
+        (!days.is_empty()).then(|| warning(self.name.to_owned(), days, self.frame.frequency))
     }
 
     fn life(&self, values: &[f64], known: &[usize]) -> Vec<Warning> {
@@ -94,7 +100,11 @@ impl Series<'_> {
             last: self.frame.day(last),
         });
         let holes = (first..last).filter(|&day| values[day].is_nan());
-        let missing = self.about(holes, |series, days| Warning::Missing { series, days });
+        let missing = self.about(holes, |series, days, frequency| Warning::Missing {
+            series,
+            days,
+            frequency,
+        });
         [late, early, missing].into_iter().flatten().collect()
     }
 
@@ -130,9 +140,49 @@ impl Series<'_> {
                 None => jumps.push(moves[at].0),
             }
         }
-        let spikes = self.about(spikes, |series, days| Warning::Spikes { series, days });
-        let jumps = self.about(jumps, |series, days| Warning::Jumps { series, days });
+        let spikes = self.about(spikes, |series, days, frequency| Warning::Spikes {
+            series,
+            days,
+            frequency,
+        });
+        let jumps = self.about(jumps, |series, days, frequency| Warning::Jumps {
+            series,
+            days,
+            frequency,
+        });
         spikes.into_iter().chain(jumps)
+    }
+
+    /// Splits, and far moves of which nothing has been `said`.
+    fn odd_moves(&self, moves: &[(usize, f64)], input: Input, said: &[Warning]) -> Vec<Warning> {
+        let changes: Vec<f64> = moves.iter().map(|&(_, change)| change).collect();
+        let (mut warnings, mut far) = (Vec::new(), Vec::new());
+        for (at, oddity) in moves::odd(&changes, input == Input::Prices) {
+            let day = self.frame.day(moves[at].0);
+            let is_said = (input == Input::Prices && changes[at].abs() >= JUMP_FACTOR.ln())
+                || matches!(said, [Warning::Outliers { days, .. }] if days.contains(&day));
+            match oddity {
+                Oddity::Split(new, old) => {
+                    let series = self.name.to_owned();
+                    warnings.push(Warning::Split {
+                        series,
+                        day,
+                        new,
+                        old,
+                    });
+                }
+                Oddity::Far if is_said => {}
+                Oddity::Far => far.push(moves[at].0),
+            }
+        }
+        warnings.extend(
+            self.about(far, |series, days, frequency| Warning::FarMoves {
+                series,
+                days,
+                frequency,
+            }),
+        );
+        warnings
     }
 
     fn outliers(&self, moves: &[(usize, f64)]) -> Option<Warning> {
@@ -141,8 +191,12 @@ impl Series<'_> {
         let large = moves
             .iter()
             .filter(|(_, change)| change.abs() > OUTLIER_FACTOR * usual);
-        self.about(large.map(|&(day, _)| day), |series, days| {
-            Warning::Outliers { series, days }
+        self.about(large.map(|&(day, _)| day), |series, days, frequency| {
+            Warning::Outliers {
+                series,
+                days,
+                frequency,
+            }
         })
     }
 }

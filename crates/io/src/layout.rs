@@ -2,12 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::grid::{Cell, Grid, Kind, sample};
-use crate::vendor::{DATE_NAMES, DOWNLOAD_FIELDS, PRICE_FIELDS};
+use crate::grid::{Cell, Grid, Kind};
+use crate::profile::{Profile, is_total, no_data};
+use crate::vendor::{Field, names_dates};
 use crate::{Error, Warning, name};
-
-/// How many rows may stand above the data.
-const PREAMBLE: usize = 100;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Layout {
@@ -40,9 +38,19 @@ impl Layout {
             warnings: Vec::new(),
         };
         if grid.has_schema {
-            layout.rows.extend(first..grid.height());
+            // Without dates, a row's place is its day, so an empty one is a missing day.
+            let is_dated = !profile.dates.is_empty()
+                || layout
+                    .names
+                    .iter()
+                    .any(|name| names_dates(&name::key(name)));
+            let is_kept = |&row: &usize| !is_dated || grid.row(row).any(|cell| cell != Cell::Blank);
+            layout.rows.extend((first..grid.height()).filter(is_kept));
         } else {
             let is_download = layout.name_download(grid, first);
+            if !is_download {
+                layout.name_blocks(grid, header);
+            }
             let start = if is_download { first } else { header + 1 };
             layout.take_rows(&profile, header, start, first);
         }
@@ -94,10 +102,7 @@ impl Layout {
 
     /// Joins the two header rows of a download of several tickers: one of fields, one of tickers.
     fn name_download(&mut self, grid: &Grid, first: usize) -> bool {
-        let is_field = |text: &String| {
-            let key = name::key(text);
-            PRICE_FIELDS.contains(&key.as_str()) || DOWNLOAD_FIELDS.contains(&key.as_str())
-        };
+        let is_field = |text: &String| Field::of(text).is_some();
         let full = (first.saturating_sub(3)..first)
             .map(|row| names_in(grid, row))
             .filter(|names| names.len() > 1 && names[1..].iter().all(|name| !name.is_empty()));
@@ -107,20 +112,18 @@ impl Layout {
         let ([fields], [tickers]) = (&fields[..], &tickers[..]) else {
             return false;
         };
-        let keys: Vec<String> = fields.iter().map(|field| name::key(field)).collect();
-        let Some(best) = PRICE_FIELDS
-            .iter()
-            .find(|&field| keys[1..].iter().any(|k| k == field))
-        else {
+        let keys: Vec<Option<Field>> = fields.iter().map(|field| Field::of(field)).collect();
+        let known = keys[1..].iter().flatten().filter(|field| field.is_price());
+        let Some(best) = known.copied().min_by_key(|field| field.rank).map(Some) else {
             return false;
         };
-        let prices: Vec<usize> = (1..keys.len()).filter(|&c| keys[c] == *best).collect();
+        let prices: Vec<usize> = (1..keys.len()).filter(|&c| keys[c] == best).collect();
         let distinct: HashSet<&String> = tickers[1..].iter().collect();
         if self.date_columns.first() != Some(&0) || distinct.len() != prices.len() {
             return false;
         }
         for column in 1..keys.len() {
-            self.names[column] = match keys[column] == *best {
+            self.names[column] = match keys[column] == best {
                 true => tickers[column].clone(),
                 false => format!("{} {}", tickers[column], fields[column]),
             };
@@ -130,13 +133,60 @@ impl Layout {
         true
     }
 
+    /// Names blocks such as `Date,PX_LAST`, side by side, after the tickers that stand above them.
+    fn name_blocks(&mut self, grid: &Grid, header: usize) {
+        let mut starts = self.date_columns.clone();
+        starts.sort_unstable();
+        let ends = starts.iter().skip(1).copied().chain([grid.width()]);
+        let named = |(&start, end): (&usize, usize)| {
+            (start + 1..end)
+                .filter(|&column| !self.names[column].is_empty())
+                .collect()
+        };
+        let blocks: Vec<Vec<usize>> = starts.iter().zip(ends).map(named).collect();
+        if blocks.len() < 2
+            || blocks
+                .iter()
+                .flatten()
+                .any(|&column| Field::of(&self.names[column]).is_none())
+        {
+            return;
+        }
+        let tickers_in = |row| {
+            let labels = names_in(grid, row);
+            let ticker = |(&start, block): (&usize, &Vec<usize>)| {
+                let above = [*block.first()?, start].map(|column| &labels[column]);
+                above.into_iter().find(|label| !label.is_empty()).cloned()
+            };
+            let tickers: Vec<String> = starts
+                .iter()
+                .zip(&blocks)
+                .map(ticker)
+                .collect::<Option<_>>()?;
+            (tickers.iter().collect::<HashSet<_>>().len() == tickers.len()).then_some(tickers)
+        };
+        for (ticker, block) in (0..header)
+            .find_map(tickers_in)
+            .iter()
+            .flatten()
+            .zip(&blocks)
+        {
+            for &column in block {
+                self.names[column] = match block.len() {
+                    1 => ticker.clone(),
+                    _ => format!("{ticker} {}", self.names[column]),
+                };
+            }
+        }
+    }
+
     /// A separator too many or too few moves values into the wrong column.
     fn check_lengths(&mut self, grid: &Grid, header: usize) -> Result<(), Error> {
         let mut expected = grid.row_len(header);
         // R leaves out the header's cell above its row names.
         let filled_beyond = |&row: &usize| grid.cell(row, expected) != Cell::Blank;
         let labels = self.date_columns.first() == Some(&0)
-            && !DATE_NAMES.contains(&name::key(&self.names[0]).as_str())
+            && !names_dates(&name::key(&self.names[0]))
             || counts_rows(grid, &self.rows, 0);
         if labels && grid.width() == expected + 1 && self.rows.iter().all(filled_beyond) {
             self.names.rotate_right(1);
@@ -190,32 +240,6 @@ fn names_in(grid: &Grid, row: usize) -> Vec<String> {
     (0..grid.width()).map(name).collect()
 }
 
-fn no_data(grid: &Grid) -> Error {
-    let separators = match grid.separator {
-        Some(_) if grid.width() == 1 => "; columns are separated by comma, semicolon, tab or bar",
-        _ => "",
-    };
-    Error::format(
-        &grid.file,
-        format!("there are no rows of data under a header{separators}"),
-    )
-}
-
-fn is_total(grid: &Grid, row: usize) -> bool {
-    const LABELS: [&str; 7] = [
-        "total",
-        "totals",
-        "grandtotal",
-        "sum",
-        "summe",
-        "average",
-        "mean",
-    ];
-    let label = grid.row(row).find(|&cell| cell != Cell::Blank);
-    row + 5 >= grid.height()
-        && label.is_some_and(|cell| LABELS.contains(&&*name::key(&cell.text())))
-}
-
 /// Whether a column numbers the rows, from 0 or 1.
 pub(crate) fn counts_rows(grid: &Grid, rows: &[usize], column: usize) -> bool {
     let counts_from = |start: usize| {
@@ -223,120 +247,4 @@ pub(crate) fn counts_rows(grid: &Grid, rows: &[usize], column: usize) -> bool {
         numbered.all(|(&row, count)| grid.cell(row, column).plain_number() == Some(count as f64))
     };
     rows.len() > 2 && (counts_from(0) || counts_from(1))
-}
-
-/// What the bulk of each column holds.
-struct Profile<'a> {
-    grid: &'a Grid,
-    dates: Vec<usize>,
-    /// The columns with numbers or dates.
-    data: Vec<usize>,
-}
-
-impl<'a> Profile<'a> {
-    fn of(grid: &'a Grid) -> Self {
-        let (mut dates, mut day_numbers, mut data) = (Vec::new(), Vec::new(), Vec::new());
-        for column in 0..grid.width() {
-            let cells = sample(grid.height()).map(|row| grid.cell(row, column));
-            let count = |kind| cells.clone().filter(|cell| cell.kind() == kind).count();
-            let (days, numbers) = (count(Kind::Date), count(Kind::Number));
-            // In a very short table the titles may outnumber the data.
-            let words = count(Kind::Word).saturating_sub(4);
-            if days > numbers + words / 2 {
-                dates.push(column);
-            } else if numbers > words && are_day_numbers(cells) {
-                day_numbers.push(column);
-            }
-            if days + numbers > words {
-                data.push(column);
-            }
-        }
-        // Beside real dates, numbers that rise steadily are amounts.
-        if dates.is_empty() {
-            dates = day_numbers;
-        }
-        // The fullest first: a lone date in a title must not decide which rows are data.
-        dates.sort_by_cached_key(|&column| {
-            let cells = sample(grid.height()).map(|row| grid.cell(row, column));
-            cells.filter(|&cell| cell.date().is_none()).count()
-        });
-        Self { grid, dates, data }
-    }
-
-    fn is_data(&self, row: usize) -> bool {
-        if let Some(&column) = self.dates.first() {
-            return self.grid.cell(row, column).date().is_some();
-        }
-        let kinds = || {
-            self.data
-                .iter()
-                .map(|&column| self.grid.cell(row, column).kind())
-        };
-        let words = kinds().filter(|&kind| kind == Kind::Word).count();
-        kinds().filter(|kind| kind.is_data()).count() > words && !is_total(self.grid, row)
-    }
-
-    /// How well a row names the columns: distinct labels, a date header, words; then the lowest.
-    fn header_score(&self, row: usize) -> (usize, bool, usize, usize) {
-        let cell = |column: usize| self.grid.cell(row, column);
-        let values = self
-            .data
-            .iter()
-            .filter(|column| !self.dates.contains(column));
-        let labels = values.map(|&column| cell(column)).filter(|&cell| {
-            cell != Cell::Blank
-                && cell
-                    .plain_number()
-                    .is_none_or(|number| number.fract() == 0.0)
-        });
-        let distinct: HashSet<String> = labels.map(Cell::text).collect();
-        let names_date = (self.dates.iter())
-            .any(|&column| DATE_NAMES.contains(&name::key(&cell(column).text()).as_str()));
-        let words = self.grid.row(row).filter(|cell| cell.kind() == Kind::Word);
-        (distinct.len(), names_date, words.count(), row)
-    }
-
-    fn header_and_first_row(&self) -> Result<(usize, usize), Error> {
-        let grid = self.grid;
-        let top = 0..grid.height().min(PREAMBLE);
-        let mut best = None;
-        let mut headless = None;
-        for row in top {
-            let score = self.header_score(row);
-            let names_enough = score.0 > 0 || score.1 || (self.data.len() <= 1 && score.2 > 0);
-            if !self.is_data(row) {
-                // A row that is all missing values names nothing.
-                let is_empty = grid.row(row).all(|cell| cell.kind() == Kind::Missing);
-                if names_enough && !is_empty && headless.is_none_or(|first| row < first + 2) {
-                    best = best.max(Some(score));
-                }
-            } else if let Some((.., header)) = best {
-                return Ok((header, row));
-            } else {
-                headless = headless.or(Some(row));
-            }
-        }
-        Err(match headless {
-            Some(row) => Error::row(
-                &grid.file,
-                grid.number(row),
-                "the data start without a header; add a row that names the columns",
-            ),
-            None => no_data(grid),
-        })
-    }
-}
-
-/// Whether a column's numbers are dates: all valid as dates, and in order or nearly so. Prices
-/// of a similar size have decimals or move both ways.
-fn are_day_numbers<'a>(cells: impl Iterator<Item = Cell<'a>>) -> bool {
-    let numbers: Vec<f64> = cells.filter_map(Cell::plain_number).collect();
-    let is_day = |&number: &f64| (1e4..8e4).contains(&number) || (1.8e7..2.3e7).contains(&number);
-    let is_date = |&number: &f64| {
-        is_day(&number) && number.fract() == 0.0 && Cell::Number(number).date().is_some()
-    };
-    let steps =
-        |step: fn(&f64, &f64) -> bool| numbers.windows(2).filter(|w| step(&w[0], &w[1])).count();
-    let (up, down) = (steps(f64::lt), steps(f64::gt));
-    numbers.len() >= 20 && numbers.iter().all(is_date) && 20 * up.min(down) < up.max(down)
 }

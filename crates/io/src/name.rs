@@ -2,10 +2,26 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Error;
+
+/// What messages call the file `-`.
+pub(crate) const STANDARD_INPUT: &str = "standard input";
+
+/// A file's name without its folder and extensions: `BRK.B` for `data/BRK.B.csv.gz`.
+pub(crate) fn stem(file: &str) -> String {
+    let mut path = Path::new(file);
+    if path
+        .extension()
+        .is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zip"))
+    {
+        path = Path::new(path.file_stem().unwrap_or_default());
+    }
+    tidy(&path.file_stem().unwrap_or_default().to_string_lossy())
+}
 
 /// A name with composed accents and single spaces.
 pub(crate) fn tidy(name: &str) -> String {
@@ -95,7 +111,7 @@ impl Names {
         }
     }
 
-    fn not_found(&self, file: &str, kind: &'static str, name: &str) -> Error {
+    pub(crate) fn not_found(&self, file: &str, kind: &'static str, name: &str) -> Error {
         let wanted = key(name);
         let suggestion = (self.keys.iter().zip(&self.names))
             .filter(|(key, _)| !key.is_empty() && key.len() < 200)

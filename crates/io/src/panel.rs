@@ -1,6 +1,12 @@
 //! Prices or returns of several series, and the returns of any of them on their common days.
 
-use crate::{Date, Error, Frame, Input, Setting, Sheet, Warning, inspect};
+use crate::extract::ALWAYS;
+use crate::name::Names;
+use crate::options::Options;
+use crate::sheet::Numbers;
+use crate::{Date, Error, Frame, Input, Sheet, Source, Warning, inspect, meaning, padding};
+
+const CONSTANT: &str = "it is constant, so it has no risk to model";
 
 /// Prices or returns of several series, each with its own life and calendar.
 ///
@@ -10,92 +16,36 @@ use crate::{Date, Error, Frame, Input, Setting, Sheet, Warning, inspect};
 /// have no effect.
 #[derive(Debug, Clone)]
 pub struct Panel {
-    frame: Frame,
+    pub(crate) frame: Frame,
     input: Input,
 }
 
 impl Sheet {
     /// The named series as a panel. [`series`](Self::series) lists all that there are.
     ///
+    /// A security that is named by its ticker or its file is read from its best column: a total
+    /// return or an adjusted price before a quoted one. [`Frame::sources`] says which.
+    ///
     /// # Errors
     /// Those of [`frame`](Self::frame); [`Error::Ambiguous`] if [`Input::Auto`] cannot tell prices
     /// from returns; [`Error::Column`] for a negative price.
     pub fn panel(&self, series: &[impl AsRef<str>], input: Input) -> Result<Panel, Error> {
-        let mut frame = self.frame(series)?;
-        let input = match input {
-            Input::Auto => detect(&frame)?,
-            stated => stated,
-        };
-        if input == Input::Prices {
-            for (column, name) in frame.columns.iter().zip(frame.names()) {
-                if let Some(at) = column.values.iter().position(|&price| price < 0.0) {
-                    let problem =
-                        format!("the price at {} is {}", frame.day(at), column.values[at]);
-                    return Err(Error::column(self.file(), name, problem + ", below zero"));
-                }
-            }
-            let prices = frame
-                .columns
-                .iter_mut()
-                .flat_map(|column| &mut column.values);
-            prices
-                .filter(|price| **price == 0.0)
-                .for_each(|price| *price = f64::NAN);
-        }
-        let noticed = inspect::panel(&frame, input);
-        frame.warnings.extend(noticed);
-        Ok(Panel { frame, input })
+        let frame = self.gather(&self.locate_all(series)?, &ALWAYS, Some(input))?;
+        Panel::new(frame, input, &self.options)
     }
-}
-
-/// Tells prices from returns. The series must agree.
-fn detect(frame: &Frame) -> Result<Input, Error> {
-    let unclear = |problem: String| Err(Error::ambiguous(frame.file(), Setting::Input, problem));
-    let (mut prices, mut returns) = (None, None);
-    for (column, name) in frame.columns.iter().zip(frame.names()) {
-        let values: Vec<f64> = column
-            .values
-            .iter()
-            .copied()
-            .filter(|v| v.abs() > 0.0)
-            .collect();
-        let negative = values.iter().filter(|&&value| value < 0.0).count();
-        if values.is_empty() {
-            continue;
-        } else if column.percent || 10 * negative >= values.len() {
-            returns = returns.or(Some(name));
-        } else if let Some(at) = column.values.iter().position(|&value| value < 0.0) {
-            return unclear(format!(
-                "{name} is {} at {}: a price cannot be negative, and returns would be so more often",
-                column.values[at],
-                frame.day(at)
-            ));
-        } else if are_gross_returns(&values) {
-            return unclear(format!(
-                "{name} jumps about 1 like a gross return, from which 1 must be subtracted first"
-            ));
-        } else {
-            prices = prices.or(Some(name));
-        }
-    }
-    match (prices, returns) {
-        (Some(prices), Some(returns)) => unclear(format!(
-            "{prices} looks like prices but {returns} like returns"
-        )),
-        (None, Some(_)) => Ok(Input::Returns),
-        _ => Ok(Input::Prices),
-    }
-}
-
-/// A price near 1 seldom crosses it; a gross return does so every other day.
-fn are_gross_returns(values: &[f64]) -> bool {
-    let crossings = values
-        .windows(2)
-        .filter(|pair| (pair[0] < 1.0) != (pair[1] < 1.0));
-    values.len() >= 50 && 3 * crossings.count() > values.len()
 }
 
 impl Panel {
+    pub(crate) fn new(mut frame: Frame, input: Input, options: &Options) -> Result<Self, Error> {
+        let input = meaning::settle(&mut frame, input, options.skip_negative)?;
+        if !options.keep_padding {
+            padding::remove(&mut frame, input);
+        }
+        let noticed = inspect::panel(&frame, input);
+        frame.warnings.extend(noticed);
+        Ok(Self { frame, input })
+    }
+
     /// The series, in the order asked for and as the file spells them.
     pub fn names(&self) -> &[String] {
         self.frame.names()
@@ -109,17 +59,18 @@ impl Panel {
         Ok(&self.names()[self.place(series)?])
     }
 
-    /// What the columns were taken to hold: never [`Input::Auto`].
+    /// What the columns were taken to hold: [`Input::Prices`] or [`Input::Returns`].
     pub fn input(&self) -> Input {
         self.input
     }
 
-    /// Whether the returns are known to be in percent: made from prices, or written with `%`.
+    /// Whether the returns are known to be in percent: made from prices or in their place, or written with `%`.
     pub fn in_percent(&self) -> bool {
         self.input == Input::Prices || self.frame.columns.iter().all(|column| column.percent)
     }
 
-    /// The prices or returns as read, before any alignment. A price of 0 has become NaN.
+    /// The prices or returns as read, before any alignment. A price of 0 and the padding
+    /// around a series' life have become NaN.
     pub fn frame(&self) -> &Frame {
         &self.frame
     }
@@ -127,6 +78,37 @@ impl Panel {
     /// What was noticed about these series. The file's own are in [`Sheet::warnings`].
     pub fn warnings(&self) -> &[Warning] {
         self.frame.warnings()
+    }
+
+    /// A panel of returns that were worked out from this one's, such as a portfolio's. Each series
+    /// has a name and a return for each of the `days`, which are as in [`Returns::days`].
+    ///
+    /// It has this panel's calendar and unit. A day that has no finite return is missing.
+    pub fn derived(&self, days: &[usize], series: Vec<(String, Vec<f64>)>) -> Self {
+        let frame = &self.frame;
+        let column = |(_, returns): &(String, Vec<f64>)| {
+            let mut values = vec![f64::NAN; frame.len()];
+            for (&day, &value) in days.iter().zip(returns) {
+                if let Some(place) = values.get_mut(day).filter(|_| value.is_finite()) {
+                    *place = value;
+                }
+            }
+            let percent = self.in_percent();
+            Numbers { values, percent }
+        };
+        let source = |(name, _): &(String, _)| Source::plain(name, frame.file(), name.clone());
+        let frame = Frame {
+            file: frame.file.clone(),
+            dates: frame.dates.clone(),
+            rows: frame.rows.clone(),
+            columns: series.iter().map(column).collect(),
+            sources: series.iter().map(source).collect(),
+            names: Names::new(series.into_iter().map(|(name, _)| name).collect()),
+            frequency: frame.frequency,
+            warnings: Vec::new(),
+        };
+        let input = Input::Returns;
+        Self { frame, input }
     }
 
     fn place(&self, series: &str) -> Result<usize, Error> {
@@ -144,7 +126,7 @@ impl Panel {
         let values = |place: usize| &self.frame.columns[place].values;
         let unusable = |place: usize, problem: &str| {
             Err(Error::column(
-                self.frame.file(),
+                &self.frame.sources[place].file,
                 &self.names()[place],
                 problem,
             ))
@@ -154,6 +136,11 @@ impl Panel {
             .find(|&&p| values(p).iter().all(|v| v.is_nan()))
         {
             return unusable(place, "it has no values");
+        }
+        let is_zero =
+            |&&place: &&usize| self.input == Input::Prices && values(place).contains(&0.0);
+        if let Some(&place) = places.iter().find(is_zero) {
+            return unusable(place, CONSTANT);
         }
         let is_shared = |&day: &usize| places.iter().all(|&place| !values(place)[day].is_nan());
         let mut days: Vec<usize> = (0..self.frame.len()).filter(is_shared).collect();
@@ -173,7 +160,7 @@ impl Panel {
                 column.first()
             };
             if column.len() > 1 && column.iter().all(|value| Some(value) == flat) {
-                return unusable(place, "it is constant, so it has no risk to model");
+                return unusable(place, CONSTANT);
             }
         }
         if self.input == Input::Prices && !days.is_empty() {

@@ -6,12 +6,15 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use crate::grid::Grid;
+use crate::name::STANDARD_INPUT;
 use crate::options::Options;
 use crate::{
-    DateOrder, Decimal, Error, Sheet, Table, Warning, calendar, delimited, limits, workbook,
+    DateOrder, DateOrigin, Decimal, Error, Intraday, Sheet, Table, Warning, archive, calendar,
+    delimited, limits, workbook,
 };
 
-/// Reads a table from CSV or similar text, an Excel or OpenDocument workbook, or Parquet.
+/// Reads a table from CSV or similar text, an Excel or OpenDocument workbook, or Parquet, each
+/// also packed with gzip or zip.
 ///
 /// The format is told from the content, not the extension. The options are needed only where a
 /// file is ambiguous, and [`Error::Ambiguous`] then says which.
@@ -40,7 +43,8 @@ impl Reader {
         Self::default()
     }
 
-    /// The sheet of a workbook. Without it, the only sheet that holds a table is read.
+    /// The sheet of a workbook, or one of several files in a zip archive. Without it, the only
+    /// sheet that holds a table is read.
     #[must_use]
     pub fn sheet(mut self, name: impl Into<String>) -> Self {
         self.sheet = Some(name.into());
@@ -61,6 +65,36 @@ impl Reader {
         self
     }
 
+    /// The day from which dates that are numbers count. Without it they are Excel's, unless only
+    /// Stata's or R's keep them off weekends; a warning then says so.
+    #[must_use]
+    pub fn date_origin(mut self, origin: DateOrigin) -> Self {
+        self.options.date_origin = Some(origin);
+        self
+    }
+
+    /// What to do with several times a day. Without it they are an error.
+    #[must_use]
+    pub fn intraday(mut self, rule: Intraday) -> Self {
+        self.options.intraday = Some(rule);
+        self
+    }
+
+    /// Whether a price below zero, which has no log return, is missing. Otherwise it is an error.
+    #[must_use]
+    pub fn skip_negative(mut self, skip: bool) -> Self {
+        self.options.skip_negative = skip;
+        self
+    }
+
+    /// Whether a long run of zero returns at either end of a series is data. Otherwise it is taken
+    /// as padding before a listing or after a failure, and left out with a warning.
+    #[must_use]
+    pub fn keep_padding(mut self, keep: bool) -> Self {
+        self.options.keep_padding = keep;
+        self
+    }
+
     /// The decimal mark. Without it the whole column decides, and then the other columns.
     #[must_use]
     pub fn decimal(mut self, mark: Decimal) -> Self {
@@ -70,7 +104,7 @@ impl Reader {
 
     /// Reads the column headed `header` under the name `role`, in place of any other of that name.
     ///
-    /// The roles `date`, and `ticker` and `price` in a long table, have a meaning to the reader.
+    /// The roles `date`, `ticker`, `price` and `return` have a meaning to the reader.
     #[must_use]
     pub fn column(mut self, role: impl Into<String>, header: impl Into<String>) -> Self {
         self.options.columns.push((role.into(), header.into()));
@@ -85,7 +119,7 @@ impl Reader {
         let path = path.as_ref();
         let is_stdin = path == Path::new("-");
         let file = match is_stdin {
-            true => "standard input".to_owned(),
+            true => STANDARD_INPUT.to_owned(),
             false => path.display().to_string(),
         };
         let failed = |source| Error::Read {
@@ -126,8 +160,11 @@ impl Reader {
             })
         });
         let encoding = encoding.transpose()?;
+        let mut sheet = self.sheet.as_deref();
+        let unpacked = contained(name, || archive::unpack(name, bytes, sheet))?;
+        sheet.take_if(|_| unpacked.as_ref().is_some_and(|inner| inner.was_chosen));
+        let bytes = unpacked.as_ref().map_or(bytes, |inner| &inner.bytes);
         let (grid, warning) = if workbook::is_workbook(bytes) {
-            let sheet = self.sheet.as_deref();
             (
                 contained(name, || workbook::read(name, bytes, sheet))?,
                 None,
@@ -178,7 +215,7 @@ impl Reader {
 }
 
 /// The parsers of binary formats can panic on a damaged file.
-fn contained(file: &str, parse: impl FnOnce() -> Result<Grid, Error>) -> Result<Grid, Error> {
+fn contained<T>(file: &str, parse: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     panic::catch_unwind(AssertUnwindSafe(parse))
         .unwrap_or_else(|_| Err(Error::format(file, "the file is damaged")))
 }

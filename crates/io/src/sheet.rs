@@ -1,11 +1,11 @@
 use std::sync::OnceLock;
 
 use crate::grid::{Cell, Grid, Kind, sample};
-use crate::layout::Layout;
+use crate::layout::{Layout, counts_rows};
 use crate::name::{self, Names};
 use crate::number::{self, Reading};
 use crate::options::Options;
-use crate::{Date, Decimal, Error, Setting, Warning};
+use crate::{Date, Decimal, Error, Setting, Warning, stacked};
 
 /// A table as read from a file, with its rows in the file's order.
 ///
@@ -24,6 +24,11 @@ pub struct Sheet {
     pub(crate) options: Options,
     pub(crate) date_column: Option<usize>,
     pub(crate) dates: Option<Vec<Date>>,
+    /// In a table with a date column for each ticker, every column's own. Otherwise empty.
+    pub(crate) calendars: Vec<Option<usize>>,
+    /// Another of those, if no header says that the `date_column` is the main one.
+    pub(crate) rival: Option<usize>,
+    pub(crate) times: OnceLock<Vec<f64>>,
     file_decimal: OnceLock<Option<Decimal>>,
 }
 
@@ -37,12 +42,14 @@ pub(crate) struct Numbers {
 impl Sheet {
     /// Finds the table and names its columns. It has no dates yet.
     pub(crate) fn new(
-        grid: Grid,
+        mut grid: Grid,
         warning: Option<Warning>,
         options: &Options,
     ) -> Result<Self, Error> {
+        let further = (!grid.has_schema).then(|| stacked::keep_first(&mut grid));
         let mut layout = Layout::find(&grid)?;
         layout.warnings.splice(0..0, warning);
+        layout.warnings.extend(further.flatten());
         let headers = Names::new(std::mem::take(&mut layout.names));
         let mut names = headers.clone();
         let mut chosen = Vec::new();
@@ -64,6 +71,9 @@ impl Sheet {
             options: options.clone(),
             date_column: None,
             dates: None,
+            calendars: Vec::new(),
+            rival: None,
+            times: OnceLock::new(),
             file_decimal: OnceLock::new(),
         })
     }
@@ -89,6 +99,7 @@ impl Sheet {
     }
 
     /// Each row's date, if the table has dates. A month or quarter stands for its last day.
+    /// With a date column for each ticker, these are the dates of one of them.
     pub fn dates(&self) -> Option<&[Date]> {
         self.dates.as_deref()
     }
@@ -145,6 +156,11 @@ impl Sheet {
 
     pub(crate) fn cell(&self, index: usize, column: usize) -> Cell<'_> {
         self.grid.cell(self.layout.rows[index], column)
+    }
+
+    /// Whether a column numbers the rows, from 0 or 1.
+    pub(crate) fn counts_rows(&self, column: usize) -> bool {
+        counts_rows(&self.grid, &self.layout.rows, column)
     }
 
     pub(crate) fn row_number(&self, index: usize) -> usize {

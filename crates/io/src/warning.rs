@@ -1,7 +1,6 @@
 use std::fmt;
 
-use crate::Date;
-use crate::error::list;
+use crate::{Date, DateOrigin, Frequency};
 
 /// Where an observation stands: its date or, in a file without dates, its row.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,6 +106,9 @@ pub enum Warning {
         series: String,
         /// The days.
         days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
     },
     /// The table's dates skip more than a week and more than three of their usual steps.
     #[non_exhaustive]
@@ -119,6 +121,9 @@ pub enum Warning {
     StaleRows {
         /// The days.
         days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
     },
     /// Runs of five or more zero returns.
     #[non_exhaustive]
@@ -137,6 +142,9 @@ pub enum Warning {
         series: String,
         /// The day on which each spike starts.
         days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
     },
     /// A price moves by a factor of five or more in a day, and stays.
     #[non_exhaustive]
@@ -145,6 +153,9 @@ pub enum Warning {
         series: String,
         /// The days.
         days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
     },
     /// Supplied returns of more than 50 times the series' median size.
     #[non_exhaustive]
@@ -153,93 +164,97 @@ pub enum Warning {
         series: String,
         /// The days.
         days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
     },
-}
-
-const SHOWN: usize = 4;
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-fn tally(items: &[impl ToString], noun: &str) -> String {
-    format!("{} ({})", counted(items.len(), noun), list(items, SHOWN))
-}
-
-fn rows_named(rows: &[usize]) -> String {
-    let plural = if rows.len() == 1 { "" } else { "s" };
-    format!("row{plural} {}", list(rows, SHOWN))
-}
-
-fn spans<T: fmt::Display>(spans: &[(T, T)]) -> Vec<String> {
-    let span = |(from, to): &(T, T)| format!("{from} to {to}");
-    spans.iter().map(span).collect()
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&match self {
-            Self::Encoding => "the file is not Unicode and was read as Windows-1252".to_owned(),
-            Self::SkippedRows { rows } => {
-                format!("{} skipped as notes, units or totals", rows_named(rows))
-            }
-            Self::ShortRows { rows } => format!(
-                "too few cells in {}; the last columns are read as blank there",
-                rows_named(rows)
-            ),
-            Self::Unsorted { row } => {
-                format!("the dates are out of order, first in row {row}; the rows were sorted")
-            }
-            Self::RepeatedRows { rows } => format!(
-                "{} left out for repeating another row's date and values",
-                rows_named(rows)
-            ),
-            Self::SimilarNames { names: [a, b] } => {
-                format!("{a:?} and {b:?} look alike but are read as two series")
-            }
-            Self::Unadjusted { adjusted } => {
-                format!("closing prices ignore dividends and splits, which {adjusted:?} includes")
-            }
-            Self::StartsLate { series, first } => {
-                format!("{series} has no value before {first}; its results start there")
-            }
-            Self::EndsEarly { series, last } => {
-                format!("{series} has no value after {last}; its results end there")
-            }
-            Self::Missing { series, days } => format!(
-                "{series} has no value on {}; such days are left out wherever it is used",
-                tally(days, "day")
-            ),
-            Self::Gaps { between } => format!(
-                "the dates have {}; each counts as one step",
-                tally(&spans(between), "gap")
-            ),
-            Self::StaleRows { days } => format!(
-                "no series moves on {}, as on a holiday; the zero returns are kept",
-                tally(days, "day")
-            ),
-            Self::Unchanged {
-                series,
-                runs,
-                count,
-            } => format!(
-                "{series} has {count} zero returns in {}; they are kept",
-                tally(&spans(runs), "run")
-            ),
-            Self::Spikes { series, days } => format!(
-                "{series} jumps by a factor of 5 or more and back on {}; check for a slipped \
-                 decimal mark, as the prices are kept",
-                tally(days, "day")
-            ),
-            Self::Jumps { series, days } => format!(
-                "{series} jumps by a factor of 5 or more on {}; check for a split or a change of \
-                 unit, as the prices are kept",
-                tally(days, "day")
-            ),
-            Self::Outliers { series, days } => format!(
-                "{series} has a return over 50 times its usual size on {}; it is kept",
-                tally(days, "day")
-            ),
-        })
-    }
+    /// A price moves by about the ratio of a stock split, on a day among calm ones.
+    #[non_exhaustive]
+    Split {
+        /// The series.
+        series: String,
+        /// The first day after it.
+        day: Day,
+        /// The shares after the split.
+        new: u32,
+        /// The shares before it.
+        old: u32,
+    },
+    /// Moves far outside both the series' own range and the days around them.
+    #[non_exhaustive]
+    FarMoves {
+        /// The series.
+        series: String,
+        /// The days.
+        days: Vec<Day>,
+        /// What to call them.
+        #[cfg_attr(feature = "serde", serde(skip))]
+        frequency: Frequency,
+    },
+    /// Numbers or letters that stand for a missing value, such as -99.99.
+    #[non_exhaustive]
+    Codes {
+        /// The series.
+        series: String,
+        /// The codes, as written.
+        codes: Vec<String>,
+        /// Their rows.
+        rows: Vec<usize>,
+    },
+    /// Zero returns before a series' first move or after its last, which are left out.
+    #[non_exhaustive]
+    Padded {
+        /// The series.
+        series: String,
+        /// The first day left out.
+        from: Day,
+        /// The last.
+        to: Day,
+    },
+    /// Values that are read as returns move like prices.
+    #[non_exhaustive]
+    Levels {
+        /// The series.
+        series: String,
+    },
+    /// One ticker stands for several securities.
+    #[non_exhaustive]
+    SharedTicker {
+        /// The ticker.
+        series: String,
+        /// The column that tells them apart.
+        column: String,
+        /// Its first two values.
+        ids: [String; 2],
+    },
+    /// The file holds further tables under the one that was read.
+    #[non_exhaustive]
+    FurtherTables {
+        /// The row in which the next one starts.
+        row: usize,
+    },
+    /// The dates are numbers, and may not count from Excel's usual day.
+    #[non_exhaustive]
+    DateOrigin {
+        /// The origin that was taken.
+        origin: DateOrigin,
+        /// The last date under it.
+        last: Date,
+        /// The next likeliest.
+        rival: DateOrigin,
+        /// The last date under that.
+        rival_last: Date,
+    },
+    /// Of several times a day, the last was taken.
+    LastOfDay,
+    /// A fault on a day that is not needed.
+    #[non_exhaustive]
+    Unneeded {
+        /// The fault.
+        problem: String,
+        /// The first date that was read.
+        first: Date,
+        /// The last.
+        last: Date,
+    },
 }

@@ -4,7 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use anyhow::Result;
 use sysrisk_io::{Reader, Sheet, Table};
+
+use crate::error::usage;
 
 /// A table of prices, returns, forecasts or accounts, wherever it is.
 ///
@@ -26,7 +29,12 @@ pub struct Data(Place);
 #[derive(Debug, Clone)]
 enum Place {
     File(PathBuf),
-    Memory { name: String, content: Content },
+    Memory {
+        name: String,
+        content: Content,
+    },
+    /// Two or more, none of which is itself several.
+    Several(Vec<Data>),
 }
 
 #[derive(Debug, Clone)]
@@ -48,25 +56,57 @@ impl Data {
         Self::memory(name, Content::Bytes(bytes.into()))
     }
 
+    /// Several tables of prices or returns, whose series are joined by date. A download's one
+    /// series is named after its file.
+    ///
+    /// ```
+    /// use sysrisk_jobs::{Data, Source};
+    ///
+    /// let source = Source::prices(Data::joined(["JPM.csv", "GSPC.csv"])).market("GSPC");
+    /// assert_eq!(source.files().len(), 2);
+    /// ```
+    pub fn joined(tables: impl IntoIterator<Item: Into<Self>>) -> Self {
+        let parts = tables
+            .into_iter()
+            .flat_map(|table| table.into().parts().to_vec());
+        match <[Self; 1]>::try_from(parts.collect::<Vec<_>>()) {
+            Ok([only]) => only,
+            Err(parts) => Self(Place::Several(parts)),
+        }
+    }
+
+    /// The tables one by one.
+    pub(crate) fn parts(&self) -> &[Self] {
+        match &self.0 {
+            Place::Several(parts) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
     /// Gives data in memory the name that messages call them by. A file keeps its path.
     #[must_use]
     pub fn named(self, name: &str) -> Self {
         match self.0 {
             Place::Memory { content, .. } => Self::memory(name, content),
-            Place::File(_) => self,
+            Place::File(_) | Place::Several(_) => self,
         }
     }
 
-    /// The path, if this is a file.
+    /// The path, if this is one file.
     pub fn path(&self) -> Option<&Path> {
         match &self.0 {
             Place::File(path) => Some(path),
-            Place::Memory { .. } => None,
+            Place::Memory { .. } | Place::Several(_) => None,
         }
     }
 
-    pub(crate) fn read(&self, reader: &Reader) -> Result<Sheet, sysrisk_io::Error> {
-        match &self.0 {
+    /// The path of each file among the tables.
+    pub fn paths(&self) -> Vec<&Path> {
+        self.parts().iter().filter_map(Self::path).collect()
+    }
+
+    pub(crate) fn read(&self, reader: &Reader) -> Result<Sheet> {
+        Ok(match &self.0 {
             Place::File(path) => reader.read(path),
             Place::Memory { name, content } => match content {
                 Content::Bytes(bytes) => reader.read_bytes(name, bytes),
@@ -74,7 +114,12 @@ impl Data {
                 #[cfg(feature = "polars")]
                 Content::Frame(frame) => reader.read_data_frame(name, frame),
             },
-        }
+            Place::Several(_) => {
+                return Err(usage(format!(
+                    "{self}: only prices or returns can come in several tables"
+                )));
+            }
+        }?)
     }
 }
 
@@ -84,6 +129,10 @@ impl fmt::Display for Data {
         match &self.0 {
             Place::File(path) => path.display().fmt(f),
             Place::Memory { name, .. } => name.fmt(f),
+            Place::Several(parts) => {
+                let names: Vec<String> = parts.iter().map(Self::to_string).collect();
+                names.join(" + ").fmt(f)
+            }
         }
     }
 }

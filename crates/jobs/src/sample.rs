@@ -26,7 +26,7 @@ impl Data {
 /// # Errors
 /// Only if the bundled file were damaged.
 pub fn table() -> Result<Table, Error> {
-    let sheet = Data::sample().read(&Reader::new())?;
+    let sheet = Reader::new().read_bytes("sample", PRICES.as_bytes())?;
     let mut table = Table::new().dates("Date", sheet.dates().unwrap_or_default().to_vec());
     for series in sheet.series()? {
         table = table.numbers(&series, sheet.numbers(&series)?);

@@ -1,6 +1,6 @@
 //! Workbooks and Parquet files that other programs wrote.
 
-use sysrisk_io::{Error, Reader, Setting, Sheet};
+use sysrisk_io::{Error, Intraday, Reader, Setting, Sheet};
 
 use crate::common::*;
 
@@ -16,6 +16,11 @@ fn the_only_visible_sheet_with_a_table_is_read() {
     let sheet = fixture(Reader::new(), "notes-first.xlsx").unwrap();
     assert_holds_clean(&sheet);
     assert!(sheet.rows().eq(4..8));
+}
+
+#[test]
+fn plain_numbers_in_a_workbook_from_1904_count_from_then() {
+    assert_holds_clean(&fixture(Reader::new().intraday(Intraday::Last), "mac.xlsx").unwrap());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use sysrisk_io::{Error, Input, Panel, Reader, Setting, Sheet};
+use sysrisk_io::{Date, Error, Input, Panel, Reader, Setting, Sheet};
 
 pub(crate) const CLEAN: &str = "\
 Date,SPX,Bank
@@ -66,4 +66,50 @@ pub(crate) fn each_line(change: impl Fn(usize, &str) -> String) -> String {
     lines
         .map(|(number, line)| change(number, line) + "\n")
         .collect()
+}
+
+/// `count` weekdays from Monday 4 January 2021.
+pub(crate) fn weekdays(count: usize) -> Vec<Date> {
+    let days = Date::constant(2021, 1, 4).series(jiff::Span::new().days(1));
+    days.filter(|day| day.weekday().to_monday_one_offset() < 6)
+        .take(count)
+        .collect()
+}
+
+/// A simple return of up to 2%, with no short period.
+pub(crate) fn change(day: usize) -> f64 {
+    0.02 * ((day * day) as f64 + 0.5).sin()
+}
+
+/// The price that has those returns.
+pub(crate) fn price(day: usize) -> f64 {
+    (0..=day).fold(50.0, |price, day| price * (1.0 + change(day)))
+}
+
+/// A header, and a row for each of 100 weekdays.
+pub(crate) fn daily(header: &str, row: impl Fn(usize, Date) -> String) -> String {
+    let rows = weekdays(100)
+        .into_iter()
+        .enumerate()
+        .map(|(day, date)| row(day, date) + "\n");
+    format!("{header}\n{}", rows.collect::<String>())
+}
+
+/// Checks that a series' returns are 100 ln(1 + [`change`]) on these days.
+#[track_caller]
+pub(crate) fn assert_changes(panel: &Panel, series: &str, days: impl IntoIterator<Item = usize>) {
+    let (returns, days): (_, Vec<usize>) = (
+        panel.returns(&[series]).unwrap(),
+        days.into_iter().collect(),
+    );
+    let calendar = weekdays(100);
+    let dates: Vec<Date> = days.iter().map(|&day| calendar[day]).collect();
+    assert_eq!(returns.dates().unwrap(), dates);
+    for (&day, found) in days.iter().zip(&returns.columns()[0]) {
+        let expected = 100.0 * (1.0 + change(day)).ln();
+        assert!(
+            (found - expected).abs() < 1e-9,
+            "day {day}: {found} for {expected}"
+        );
+    }
 }

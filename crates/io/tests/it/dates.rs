@@ -139,9 +139,3 @@ fn a_repeated_date_must_repeat_the_values_asked_for() {
     );
     assert_eq!(sheet(&differing).frame(&["SPX"]).unwrap().len(), 4);
 }
-
-#[test]
-fn series_with_their_own_date_columns_are_not_misaligned() {
-    let text = "Date,A,Date,B\n2024-01-11,1.5,2024-01-12,2.5\n2024-01-12,1.6,2024-01-15,2.6\n";
-    assert_needs(panel(text), Setting::Column("date"));
-}

@@ -109,7 +109,7 @@ fn files_without_a_table_say_so() {
     );
     assert_says(
         panel([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3, 1, 2, 7, 200]),
-        "unpack it",
+        "cannot be unpacked",
     );
     assert_says(
         Reader::new().read("no-such-file.csv"),

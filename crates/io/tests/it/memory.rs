@@ -32,6 +32,38 @@ fn a_table_is_read_with_the_checks_of_a_file() {
 }
 
 #[test]
+fn a_nan_in_an_undated_column_is_a_missing_day() {
+    let table = Table::new().numbers("r", [0.5, f64::NAN, -1.5]);
+    let sheet = Reader::new().read_table("mine", &table).unwrap();
+    let warnings = strings(sheet.panel(&["r"], Input::Auto).unwrap().warnings());
+    assert!(warnings[0].starts_with("r has no value on 1 day (row 2)"));
+}
+
+#[test]
+fn a_nan_at_either_end_or_among_prices_is_not_lost() {
+    let nan = f64::NAN;
+    let table = Table::new().numbers("p", [nan, 10.0, nan, nan, 11.0, 12.0, nan]);
+    let sheet = Reader::new().read_table("mine", &table).unwrap();
+    let panel = sheet.panel(&["p"], Input::Auto).unwrap();
+    let warnings = strings(panel.warnings()).join("\n");
+    for said in ["before row 2", "after row 6", "on 2 days (row 3, row 4)"] {
+        assert!(warnings.contains(said), "{warnings}");
+    }
+    assert_eq!(panel.returns(&["p"]).unwrap().days(), [4, 5]);
+}
+
+#[test]
+fn derived_returns_keep_the_calendar_and_the_unit() {
+    let sheet = Reader::new().read_table("mine", &clean()).unwrap();
+    let prices = sheet.panel(&["SPX"], Input::Auto).unwrap();
+    let panel = prices.derived(&[1, 3], vec![("mix".into(), vec![0.5, -1.5])]);
+    let returns = panel.returns(&["mix"]).unwrap();
+    assert_eq!(returns.columns()[0], [0.5, -1.5]);
+    assert_eq!(strings(returns.dates().unwrap()), [DATES[1], DATES[3]]);
+    assert!(panel.in_percent());
+}
+
+#[test]
 fn a_tables_columns_can_be_taken_out() {
     let table = clean();
     assert!(

@@ -100,7 +100,7 @@ fn suspicious_prices_are_reported_with_their_dates() {
     assert!(warning(4..5, "0").starts_with("F has no value on 1 day (2024-01-05)"));
     assert!(warning(4..65, "25").contains("60 zero returns in 1 run (2024-01-06 to 2024-03-05)"));
     assert!(warning(4..5, "2125").contains("and back on 1 day (2024-01-05)"));
-    assert!(warning(99..100, "2").contains("5 or more on 1 day (2024-04-09)"));
+    assert!(warning(99..100, "1.25").contains("5 or more on 1 day (2024-04-09)"));
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn prices_are_told_from_returns_or_the_user_is_asked() {
     );
     assert!(percent.in_percent());
 
-    assert_needs(firm(["1.01", "0.98"], Input::Auto), Setting::Input);
+    assert_needs(firm(["1.01", "0.98"], Input::Auto), Setting::GrossReturns);
     assert_eq!(
         firm(["1.01", "0.98"], Input::Prices).unwrap().input(),
         Input::Prices
@@ -148,13 +148,13 @@ fn prices_are_told_from_returns_or_the_user_is_asked() {
     );
     assert_needs(
         panel(with_firm(|day| ["1.5", "-2"][day % 2].into())),
-        Setting::Input,
+        Setting::Series,
     );
     assert_needs(
         panel(with_firm(
             |day| if day == 7 { "-3".into() } else { wavy(day) },
         )),
-        Setting::Input,
+        Setting::SkipNegative,
     );
 }
 

@@ -122,6 +122,7 @@ impl Analytical {
         }
         let panel = self
             .reading
+            .needing(self.period, self.window)
             .market_panel(&self.data, &self.market, &self.firms, context)?;
         let firms = &panel.names()[1..];
         let outcomes: Vec<Result<Path>> = if !self.weights.is_empty() {

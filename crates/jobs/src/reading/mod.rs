@@ -1,14 +1,18 @@
 //! The settings that say how a table is read, and loaders that pass its warnings on.
 
-use anyhow::{Result, anyhow, bail};
-use sysrisk_io::{DateOrder, Decimal, Input, Panel, Reader, Sheet};
+pub(crate) mod hints;
+mod prices;
+
+use anyhow::Result;
+use sysrisk_io::{DateOrder, DateOrigin, Decimal, Input, Intraday, Reader, Sheet};
 
 use crate::builder::setters;
 use crate::context::Context;
 use crate::data::Data;
 use crate::error::usage;
+use crate::period::Period;
 use crate::roles::{roles, spelt};
-use crate::setting::{COLUMN, ENCODING, FIRMS, MARKET, Setting};
+use crate::setting::{COLUMN, Setting};
 use crate::warning::Concern;
 
 /// How a table is read. A setting is needed only where the table is ambiguous, and the error then
@@ -18,21 +22,35 @@ use crate::warning::Concern;
 pub struct Reading {
     /// Whether the columns hold prices or returns.
     pub input: Input,
-    /// The sheet of a workbook; by default the only one with a table.
+    /// The sheet of a workbook, or the file in a zip archive; by default the only one with a table.
     pub sheet: Option<String>,
     /// Roles, such as `var`, `date` or `price`, each with the header that is read in it.
     pub column: Vec<(String, String)>,
     /// The order of day, month and year.
     pub date_order: Option<DateOrder>,
+    /// The day from which dates that are numbers count.
+    pub date_origin: Option<DateOrigin>,
+    /// What to do with several times a day.
+    pub intraday: Option<Intraday>,
+    /// Whether a price below zero is missing, and not an error.
+    pub skip_negative: bool,
+    /// Whether a long run of zero returns at either end of a series is kept.
+    pub keep_padding: bool,
     /// The decimal mark.
     pub decimal: Option<Decimal>,
     /// The encoding of a file that is not Unicode; `windows-1252` by default.
     pub encoding: Option<String>,
+    /// The days whose returns the job needs, and how many before them.
+    needs: (Period, usize),
 }
 
 setters!(Reading {
     input: Input,
     date_order: DateOrder,
+    date_origin: DateOrigin,
+    intraday: Intraday,
+    skip_negative: bool,
+    keep_padding: bool,
     decimal: Decimal,
 } into {
     sheet: String,
@@ -102,81 +120,34 @@ impl Reading {
     ) -> Result<Sheet> {
         let name = sheet.and_then(|(_, name)| name.as_ref());
         let reader = name.into_iter().fold(self.dialect(), Reader::sheet);
-        read(&reader, data, context).map_err(|error| match (error.downcast_ref(), sheet) {
-            (
-                Some(sysrisk_io::Error::Ambiguous {
-                    setting: sysrisk_io::Setting::Sheet,
-                    ..
-                }),
-                Some((setting, _)),
-            ) => anyhow!("{error}; settle it with {}", setting.is("NAME")),
-            _ => error,
-        })
-    }
-
-    /// Reads the named series.
-    pub(crate) fn panel(&self, data: &Data, series: &[String], context: &Context) -> Result<Panel> {
-        self.panel_of(&self.main_sheet(data, context)?, series, context)
-    }
-
-    /// Reads a market and its firms: the panel's first name, and the rest. Without `firms`, every
-    /// other series in the file is one.
-    pub(crate) fn market_panel(
-        &self,
-        data: &Data,
-        market: &str,
-        firms: &[String],
-        context: &Context,
-    ) -> Result<Panel> {
-        if firms.iter().any(|firm| firm == market) {
-            return Err(usage(format!(
-                "{market} is the {MARKET}, and cannot be one of the {FIRMS}"
-            )));
-        }
-        let sheet = self.main_sheet(data, context)?;
-        let mut series = vec![market.to_owned()];
-        series.extend_from_slice(firms);
-        if firms.is_empty() {
-            series.extend(sheet.series()?);
-            for column in sheet.other_columns()? {
-                context.warn(
-                    Concern::LeftOut,
-                    format!("column {column} holds no prices or returns and is left out"),
-                );
-            }
-        }
-        let panel = self.panel_of(&sheet, &series, context)?;
-        if panel.names().len() < 2 {
-            bail!("{} has no firm beside the market {market}", sheet.file());
-        }
-        Ok(panel)
-    }
-
-    fn panel_of(&self, sheet: &Sheet, series: &[String], context: &Context) -> Result<Panel> {
-        let panel = sheet.panel(series, self.input)?;
-        context.assume(panel.input());
-        if sheet.dates().is_none() {
-            context.note("there is no date column; the rows are taken as oldest first");
-        }
-        context.pass_on(panel.warnings());
-        Ok(panel)
+        // Figures that are looked up by date must keep their dates.
+        let reader = self
+            .intraday
+            .iter()
+            .fold(reader, |reader, _| reader.intraday(Intraday::Last));
+        read(&reader, data, context)
+            .map_err(|error| hints::of_side_table(error, sheet.map(|(setting, _)| setting)))
     }
 
     fn dialect(&self) -> Reader {
         let reader = self.encoding.iter().fold(Reader::new(), Reader::encoding);
         let reader = self.date_order.into_iter().fold(reader, Reader::date_order);
-        self.decimal.into_iter().fold(reader, Reader::decimal)
+        let reader = self
+            .date_origin
+            .into_iter()
+            .fold(reader, Reader::date_origin);
+        let reader = self.intraday.into_iter().fold(reader, Reader::intraday);
+        let reader = self.decimal.into_iter().fold(reader, Reader::decimal);
+        reader
+            .skip_negative(self.skip_negative)
+            .keep_padding(self.keep_padding)
     }
 }
 
 fn read(reader: &Reader, data: &Data, context: &Context) -> Result<Sheet> {
     let sheet = data.read(reader)?;
     for warning in sheet.warnings() {
-        let advice = match warning {
-            sysrisk_io::Warning::Encoding => format!("; if names look wrong, give {ENCODING}"),
-            _ => String::new(),
-        };
-        let message = format!("{}: {warning}{advice}", sheet.file());
+        let message = format!("{}: {warning}{}", sheet.file(), hints::after(warning));
         context.warn(Concern::Reading(warning.clone()), message);
     }
     Ok(sheet)
