@@ -141,7 +141,7 @@ impl Measure {
         if self.market_sigma != 1.0 && self.rho.is_none() {
             return Err(usage(format!("{MARKET_SIGMA} needs {RHO}")));
         }
-        if self.pair_nu.is_some() && (self.rho.is_none() || self.dist != Law::SkewT) {
+        if self.pair_nu.is_some() && (self.rho.is_none() || self.dist.is_elliptical()) {
             return Err(usage(format!(
                 "{PAIR_NU} needs {RHO} and {}",
                 DIST.is(Law::SkewT)
@@ -227,29 +227,31 @@ impl Measure {
 
     /// The normal or t law that ties a firm to a `market` with this law.
     fn tie(&self, market: Innovation) -> Result<Innovation> {
-        match self.pair_nu.or(self.nu).filter(|_| self.dist == Law::SkewT) {
-            Some(nu) => Innovation::student_t(nu)
-                .map_err(|_| usage(format!("{PAIR_NU} must be finite and above 2, not {nu}"))),
-            None => Ok(market),
+        if self.dist.is_elliptical() {
+            return Ok(market);
         }
+        let nu = (self.pair_nu.or(self.nu)).ok_or_else(|| self.refusal("needs", PAIR_NU))?;
+        Innovation::student_t(nu)
+            .map_err(|_| usage(format!("{PAIR_NU} must be finite and above 2, not {nu}")))
+    }
+
+    fn refusal(&self, verb: &str, setting: Setting) -> anyhow::Error {
+        usage(format!("{} {verb} {setting}", DIST.is(self.dist)))
     }
 
     fn innovation(&self) -> Result<Innovation> {
-        let shape = [
-            (NU, self.nu, self.dist != Law::Normal),
-            (XI, self.xi, self.dist == Law::SkewT),
-        ];
-        for (setting, value, needed) in shape {
-            if value.is_some() != needed {
-                let verb = if needed { "needs" } else { "takes no" };
-                return Err(usage(format!("{} {verb} {setting}", DIST.is(self.dist))));
-            }
-        }
-        let innovation = match (self.nu, self.xi) {
-            (Some(nu), Some(xi)) => Innovation::skew_t(nu, xi),
-            (Some(nu), None) => Innovation::student_t(nu),
-            _ => Ok(Innovation::normal()),
+        let mut given = [(NU, self.nu), (XI, self.xi)];
+        let take = |name| {
+            let place = given.iter_mut().find(|(setting, _)| setting.0 == name);
+            let value = place.and_then(|(_, value)| value.take());
+            value.ok_or_else(|| self.refusal("needs", Setting(name)))
         };
+        let names = self.dist.parameters().map(models::Parameter::name);
+        let shape: Vec<f64> = names.map(take).collect::<Result<_>>()?;
+        if let Some(&(setting, _)) = given.iter().find(|(_, value)| value.is_some()) {
+            return Err(self.refusal("takes no", setting));
+        }
+        let innovation = Innovation::new(self.dist, &shape);
         innovation.map_err(|error| match error {
             models::Error::Parameter {
                 name,

@@ -33,6 +33,21 @@ const STEP: f64 = 1e-4;
 pub struct Innovation(Member);
 
 impl Innovation {
+    /// Any `law`, with a value for each of its [`parameters`](Law::parameters).
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] for another number of values; [`Error::Parameter`] for one out of range.
+    pub fn new(law: Law, values: &[f64]) -> Result<Self, Error> {
+        if values.len() != law.shapes().len() {
+            return Err(Error::Mismatch(
+                "the law needs one value for each of its shape parameters",
+            ));
+        }
+        let mut shape = NO_SHAPE;
+        shape[..values.len()].copy_from_slice(values);
+        Self::with_shape(law, shape)
+    }
+
     /// The standard normal law.
     pub const fn normal() -> Self {
         Self(Member::Normal(Normal))
@@ -43,7 +58,7 @@ impl Innovation {
     /// # Errors
     /// [`Error::Parameter`] unless `nu` is finite and above 2.
     pub fn student_t(nu: f64) -> Result<Self, Error> {
-        Self::with_shape(Law::StudentT, [nu, NO_SHAPE[1]])
+        Self::new(Law::StudentT, &[nu])
     }
 
     /// Fernández and Steel's skewed t, shifted and scaled to mean 0 and variance 1.
@@ -55,7 +70,7 @@ impl Innovation {
     /// # Errors
     /// [`Error::Parameter`] unless `nu` is finite and above 2 and `xi` is from 0.001 to 1000.
     pub fn skew_t(nu: f64, xi: f64) -> Result<Self, Error> {
-        Self::with_shape(Law::SkewT, [nu, xi])
+        Self::new(Law::SkewT, &[nu, xi])
     }
 
     pub(crate) fn with_shape(law: Law, shape: Shape) -> Result<Self, Error> {
@@ -82,8 +97,7 @@ impl Innovation {
 
     /// Its shape parameters with their values: none, ν, or ν and ξ.
     pub fn parameters(&self) -> impl Iterator<Item = (Parameter, f64)> + use<> {
-        let names = self.law().shapes().iter().map(|shape| shape.parameter);
-        names.zip(self.shape())
+        self.law().parameters().zip(self.shape())
     }
 
     /// The same law with number `index` of its [`parameters`](Self::parameters) a small step lower

@@ -80,6 +80,17 @@ laws! {$
 }
 
 impl Law {
+    /// The names of its shape parameters, in the order that [`Innovation::new`] takes their values.
+    pub fn parameters(self) -> impl Iterator<Item = crate::Parameter> {
+        self.shapes().iter().map(|shape| shape.parameter)
+    }
+
+    /// Whether several series can share it, as they do the normal and t laws. Under any other law a
+    /// pair is [`skewed`](crate::PairForecast::skewed).
+    pub const fn is_elliptical(self) -> bool {
+        self.margin_of().is_some()
+    }
+
     /// Its shape parameters.
     #[inline]
     pub(crate) const fn shapes(self) -> &'static [ShapeParameter] {

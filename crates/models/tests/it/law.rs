@@ -90,6 +90,11 @@ fn every_law_is_checked_here_and_parses_from_its_name() {
         assert!(laws().iter().any(|checked| checked.law() == law), "{law}");
         assert_eq!(law.to_string().parse(), Ok(law));
     }
+    for law in laws() {
+        let values: Vec<f64> = law.parameters().map(|(_, value)| value).collect();
+        assert_eq!(Innovation::new(law.law(), &values), Ok(law));
+        assert!(Innovation::new(law.law(), &[&values[..], &[5.0]].concat()).is_err());
+    }
     assert_eq!(
         ("GJR".parse(), "ccc".parse()),
         (Ok(Volatility::Gjr), Ok(Correlation::Ccc))
