@@ -6,6 +6,7 @@ mod calibrated_pair;
 mod inversion;
 mod joint;
 mod mes;
+mod power;
 mod size_exact;
 mod size_schemes;
 mod surveillance;
@@ -29,6 +30,7 @@ pub(crate) const STUDIES: &[Study] = &[
     // Studies beyond the papers, figures and recomputed numbers.
     analytical::STUDY,
     size_exact::STUDY,
+    power::STUDY,
     size_schemes::STUDY,
     surveillance::FIGURES,
     band_coverage::STUDY,
