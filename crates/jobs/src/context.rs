@@ -52,6 +52,18 @@ impl<'a> Context<'a> {
         Ok(Outcome::new(findings, input, warnings, notes))
     }
 
+    /// As [`run`](Self::run), for a job whose findings depend on the seed. The outcome names it.
+    pub(crate) fn run_seeded<T>(
+        control: &'a Control,
+        seed: Seed,
+        job: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<Outcome<T>, Error> {
+        Ok(Outcome {
+            seed: Some(seed),
+            ..Self::run(control, seed, job)?
+        })
+    }
+
     /// Fails if the job is cancelled.
     pub(crate) fn check(&self) -> Result<()> {
         match self.control.is_cancelled() {

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 use sysrisk_io::{Panel, Returns};
-use sysrisk_pipeline::{Forecaster, Progress};
+use sysrisk_pipeline::{Forecaster, Method, Progress};
 
+use crate::cautions::warn_if_short;
 use crate::context::Context;
 use crate::dated::{DatedForecasts, WithNextDay, series};
 use crate::error::usage;
@@ -140,22 +141,24 @@ impl Source {
             None => task.run(&forecaster, &reporting, panel),
             Some(method) => {
                 let run = self.challenge(method, task, states.as_ref(), &reporting, context)?;
-                Ok(vec![(
-                    task.dated(run.table, run.counts, panel),
-                    run.next_day,
-                )])
+                let unusable = task.unusable(&run.unusable, panel);
+                let subject = task.dated(run.table, run.counts, panel);
+                Ok(vec![((subject, run.next_day), unusable)])
             }
         };
         let outcomes: Vec<_> = tasks.par_iter().map(run).collect();
         drop(stage);
 
-        let subjects: Vec<WithNextDay> = self
-            .keep_usable(outcomes, context)?
-            .into_iter()
-            .flatten()
-            .collect();
-        for (subject, _) in &subjects {
+        let mut subjects = Vec::new();
+        for ((subject, next), unusable) in
+            self.keep_usable(outcomes, context)?.into_iter().flatten()
+        {
             warn_of_failed_fits(subject.name(), subject.counts, context);
+            unusable.warn(subject.name(), context);
+            subjects.push((subject, next));
+        }
+        if matches!(self.method, None | Some(Method::FilteredHistorical)) {
+            warn_if_short(self.schedule.window(), context);
         }
         Ok(subjects)
     }

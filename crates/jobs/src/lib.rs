@@ -5,6 +5,7 @@ pub mod analytical;
 pub mod backtest;
 pub mod bands;
 mod builder;
+mod cautions;
 mod challenger;
 pub mod compare;
 mod context;

@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use serde::Serialize;
 use sysrisk_io::{Input, Table};
+use sysrisk_pipeline::Seed;
 
 use crate::message::Message;
 use crate::warning::Warning;
@@ -40,6 +41,9 @@ pub struct Outcome<T> {
     /// Where the caller has put the result, if the JSON is to say so.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
+    /// The seed of the simulations behind the findings. A monitor's findings hold their own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<Seed>,
     /// What the job found.
     #[serde(flatten)]
     pub findings: T,
@@ -60,6 +64,7 @@ impl<T> Outcome<T> {
         Self {
             input,
             output: None,
+            seed: None,
             findings,
             warnings,
             notes,

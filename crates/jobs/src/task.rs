@@ -7,6 +7,7 @@ use anyhow::{Context as _, Result};
 use sysrisk_io::{Panel, Returns};
 use sysrisk_pipeline::{FitCounts, ForecastTable, Forecaster, Run};
 
+use crate::cautions::{Unusable, warn_if_stale};
 use crate::context::Context;
 use crate::dated::{DatedForecasts, Laws, Origin, WithNextDay, series};
 use crate::warning::Concern;
@@ -58,7 +59,7 @@ impl Task {
         forecaster: &Forecaster,
         reporting: &Forecaster,
         panel: &Panel,
-    ) -> Result<Vec<WithNextDay>> {
+    ) -> Result<Vec<(WithNextDay, Unusable)>> {
         let days = self.days.clone();
         let subjects = match series(&self.returns)[..] {
             [single] => (reporting.series(single, days))
@@ -79,7 +80,8 @@ impl Task {
         laws: fn(Vec<F>) -> Laws,
         forecaster: &Forecaster,
         panel: &Panel,
-    ) -> WithNextDay {
+    ) -> (WithNextDay, Unusable) {
+        let unusable = self.unusable(&run.unusable, panel);
         run.forecasts.push(run.next_day);
         let subject = DatedForecasts {
             origin: Some(Origin {
@@ -92,7 +94,28 @@ impl Task {
             }),
             ..self.dated(run.table, run.counts, panel)
         };
-        (subject, run.next_measures)
+        ((subject, run.next_measures), unusable)
+    }
+
+    /// For a job that shows no single day's forecast: warns if stale prices may spoil any fit.
+    pub(crate) fn warn_if_stale(&self, window: usize, context: &Context) {
+        for end in self
+            .days
+            .clone()
+            .step_by(window.div_ceil(4))
+            .chain([self.days.end])
+        {
+            warn_if_stale(&self.returns, end.saturating_sub(window)..end, context);
+        }
+    }
+
+    /// The `stretches` of places in the returns, by their dates or rows.
+    pub(crate) fn unusable(&self, stretches: &[Range<usize>], panel: &Panel) -> Unusable {
+        Unusable::new(stretches, |place| match self.returns.dates() {
+            _ if place >= self.days.end => "the next day".to_owned(),
+            Some(dates) => dates[place].to_string(),
+            None => format!("row {}", panel.frame().rows()[self.returns.days()[place]]),
+        })
     }
 
     /// A table of this task's days, with their dates and rows.

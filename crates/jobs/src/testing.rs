@@ -83,8 +83,11 @@ impl Tests {
             }
         };
         drop(stage);
+        // Adaptive levels have no robust tests by design.
+        let adapts =
+            (subjects.iter().flat_map(|s| &s.origin)).any(|origin| origin.forecaster.adapts());
         for series in results.series.iter().filter(|s| s.paired_with.is_none()) {
-            if let Some(reason) = &series.robust_failure {
+            if let (Some(reason), false) = (&series.robust_failure, adapts) {
                 context.warn(
                     Concern::Fit,
                     format!("{reason}, so {} gets only the plain tests", series.name),

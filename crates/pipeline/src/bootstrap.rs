@@ -161,12 +161,12 @@ fn simulator(
 ) -> Result<Option<Simulator>, sysrisk_models::Error> {
     Ok(if let [single] = returns {
         let fit = forecaster.model.fit(single)?;
-        let process = fit.process_at_start();
+        let process = fit.process_at_start().stabilised();
         let simulate = move |stream: &mut Stream| vec![{ process }.simulate(length, stream)];
         fit.converged().then(|| Box::new(simulate) as Simulator)
     } else {
         let fit = forecaster.multivariate().fit(returns)?;
-        let process = fit.process_at_start();
+        let process = fit.process_at_start().stabilised();
         let simulate = move |stream: &mut Stream| process.clone().simulate(length, stream);
         fit.converged().then(|| Box::new(simulate) as Simulator)
     })

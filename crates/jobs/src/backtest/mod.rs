@@ -1,6 +1,7 @@
 //! Whether forecasts hold: our models' on prices, or anyone's.
 
 mod horizon;
+mod merge;
 mod readable;
 mod records;
 
@@ -11,6 +12,8 @@ use sysrisk_pipeline::Seed;
 use sysrisk_pipeline::backtest::Adjustment;
 
 pub use self::horizon::{Horizon, HorizonRecord, HorizonTests};
+pub use self::merge::Part;
+use self::records::Span;
 pub use self::records::{DailyTests, Record, Summary};
 use crate::advice::with_advice;
 use crate::builder::setters;
@@ -92,7 +95,7 @@ impl Backtest {
     /// # Errors
     /// If the settings are wrong, the data cannot be used, or no test has its columns.
     pub fn run(&self, control: &Control) -> Result<Outcome<Backtested>, Error> {
-        Context::run(control, self.seed, |context| self.test(context))
+        Context::run_seeded(control, self.seed, |context| self.test(context))
     }
 
     fn test(&self, context: &Context) -> Result<Backtested> {
@@ -105,7 +108,10 @@ impl Backtest {
         let subjects = source.load(context)?;
         let extras = self.all || !self.main_only;
         let results = tests.run(&subjects, source.market.as_deref(), extras, context)?;
-        let daily = DailyTests::new(results, subjects, source, self.all);
+        let spans = subjects.iter().map(Span::of).collect();
+        let mut daily = DailyTests::new(results, spans, source.describe(), self.all);
+        daily.advice = source.advice(&daily.results);
+        daily.dated = subjects;
         Ok(Backtested::Daily(daily))
     }
 }

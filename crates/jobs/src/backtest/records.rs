@@ -1,13 +1,12 @@
 //! The results for programs: the JSON document, and the table.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sysrisk_io::{Day, Table};
 use sysrisk_pipeline::backtest::{Adjustment, Contribution, Count, Verdict};
-use sysrisk_pipeline::{Backtests, Finding, SeriesTests, Skipped, TestRow};
+use sysrisk_pipeline::{Backtests, Combination, Finding, SeriesTests, Skipped, TestRow};
 
 use crate::dated::DatedForecasts;
 use crate::message::Message;
-use crate::source::Source;
 
 const FORECASTS_ALONE: &str = "the robust tests need the model's derivatives and the covariance of \
                                its estimates, which forecasts alone do not hold";
@@ -32,12 +31,36 @@ pub struct DailyTests {
     /// The same results as the suite gave them.
     #[serde(skip)]
     pub results: Backtests,
-    /// The forecasts that were tested.
+    /// The forecasts that were tested; none in results that were merged.
     #[serde(skip)]
     pub dated: Vec<DatedForecasts>,
     /// Whether the extra tests are shown and count.
     #[serde(skip)]
     pub(super) all: bool,
+    /// One for each table of forecasts.
+    #[serde(skip)]
+    pub(super) spans: Vec<Span>,
+}
+
+/// What the results say of a table of forecasts, besides its tests.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Span {
+    name: String,
+    first: Day,
+    last: Day,
+    /// Whether one of our models made it.
+    is_modelled: bool,
+}
+
+impl Span {
+    pub(super) fn of(subject: &DatedForecasts) -> Self {
+        Self {
+            name: subject.name().to_owned(),
+            first: subject.day(0),
+            last: subject.day(subject.table.len() - 1),
+            is_modelled: subject.origin.is_some(),
+        }
+    }
 }
 
 /// One series that was tested.
@@ -46,6 +69,15 @@ pub struct DailyTests {
 pub struct Summary {
     /// Its name.
     pub name: String,
+    /// The one verdict across its main tests.
+    #[serde(serialize_with = "crate::text::as_text")]
+    pub overall_verdict: Verdict,
+    /// The p-value of that verdict, adjusted across the series.
+    pub overall_p_value: Option<f64>,
+    /// The same for this series alone.
+    pub overall_unadjusted_p_value: Option<f64>,
+    /// How the tests were joined.
+    pub overall_combination: Combination,
     /// For a market, the firm with whose model it was forecast.
     pub paired_with: Option<String>,
     /// The days tested.
@@ -106,12 +138,7 @@ pub struct Record {
 }
 
 impl DailyTests {
-    pub(super) fn new(
-        results: Backtests,
-        subjects: Vec<DatedForecasts>,
-        source: &Source,
-        all: bool,
-    ) -> Self {
+    pub(super) fn new(results: Backtests, spans: Vec<Span>, forecasts: String, all: bool) -> Self {
         let mut tests = Vec::new();
         for series in &results.series {
             for row in &series.tests {
@@ -123,12 +150,12 @@ impl DailyTests {
         }
         let summary = |series: &SeriesTests| {
             let table = series.paired_with.as_ref().unwrap_or(&series.name);
-            let subject = subjects.iter().find(|subject| subject.name() == table)?;
-            Some(Summary::new(series, subject))
+            let span = spans.iter().find(|span| span.name == *table)?;
+            Some(Summary::new(series, span))
         };
         Self {
-            forecasts: source.describe(),
-            advice: source.advice(&results),
+            forecasts,
+            advice: None,
             significance: results.significance,
             adjustment: results.adjustment,
             series: results.series.iter().filter_map(summary).collect(),
@@ -136,7 +163,8 @@ impl DailyTests {
             all: all || tests.iter().all(|test| !test.main),
             tests,
             results,
-            dated: subjects,
+            dated: Vec::new(),
+            spans,
         }
     }
 
@@ -148,6 +176,12 @@ impl DailyTests {
     /// A row for each entry of `tests`.
     pub(super) fn table(&self) -> Table {
         let tests = || self.tests.iter();
+        let overall = || {
+            self.results.series.iter().flat_map(|series| {
+                let findings = series.tests.iter().flat_map(TestRow::findings);
+                findings.map(|_| series.overall)
+            })
+        };
         let whole = |count: usize| count as i64;
         Table::new()
             .texts("series", tests().map(|test| &test.series))
@@ -174,23 +208,35 @@ impl DailyTests {
                 "note",
                 tests().map(|test| test.note.as_deref().unwrap_or_default()),
             )
+            .numbers(
+                "overall_p_value",
+                overall().map(|overall| overall.adjusted_p_value),
+            )
+            .texts(
+                "overall_verdict",
+                overall().map(|overall| overall.verdict.to_string()),
+            )
     }
 }
 
 impl Summary {
-    fn new(series: &SeriesTests, subject: &DatedForecasts) -> Self {
+    fn new(series: &SeriesTests, span: &Span) -> Self {
         Self {
             name: series.name.clone(),
+            overall_verdict: series.overall.verdict,
+            overall_p_value: series.overall.adjusted_p_value,
+            overall_unadjusted_p_value: series.overall.p_value,
+            overall_combination: series.overall.combination,
             paired_with: series.paired_with.clone(),
             n: series.days,
-            first: subject.day(0),
-            last: subject.day(series.days - 1),
+            first: span.first,
+            last: span.last,
             level: series.levels.market.get(),
             firm_level: series.systemic.then_some(series.levels.firm.get()),
             hits: series.hits,
-            plain_only: match subject.origin {
-                Some(_) => series.robust_failure.clone(),
-                None => Some(FORECASTS_ALONE.to_owned()),
+            plain_only: match span.is_modelled {
+                true => series.robust_failure.clone(),
+                false => Some(FORECASTS_ALONE.to_owned()),
             },
             skipped: series.skipped.clone(),
         }

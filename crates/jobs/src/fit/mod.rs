@@ -11,6 +11,7 @@ use sysrisk_pipeline::models::{Correlation, Law, Mean, Volatility};
 pub(crate) use self::fitted::LAGS;
 pub use self::fitted::{ByParameter, Fitted, FittedCorrelation, FittedSeries};
 use crate::builder::setters;
+use crate::cautions::{warn_if_short, warn_if_stale};
 use crate::context::Context;
 use crate::control::Control;
 use crate::data::Data;
@@ -89,9 +90,15 @@ impl Fit {
         let (file, returns) = (panel.frame().file(), panel.returns(panel.names())?);
         let days = self.period.range(returns.dates(), returns.len())?;
         let is_narrowed = days.len() < returns.len();
-        Fitted::new(&self.model, &returns, days).with_context(|| match is_narrowed {
-            true => format!("{file}, inside {FROM} and {TO}"),
-            false => file.to_owned(),
-        })
+        let fitted =
+            Fitted::new(&self.model, &returns, days.clone()).with_context(
+                || match is_narrowed {
+                    true => format!("{file}, inside {FROM} and {TO}"),
+                    false => file.to_owned(),
+                },
+            )?;
+        warn_if_short(days.len(), context);
+        warn_if_stale(&returns, days, context);
+        Ok(fitted)
     }
 }

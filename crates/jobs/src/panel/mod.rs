@@ -65,7 +65,7 @@ impl Panel {
     /// # Errors
     /// If the settings are wrong, or the data cannot be used, have no dates or are too short.
     pub fn run(&self, control: &Control) -> Result<Outcome<Study>, Error> {
-        Context::run(control, self.seed, |context| self.study(context))
+        Context::run_seeded(control, self.seed, |context| self.study(context))
     }
 
     fn check(&self) -> Result<()> {
@@ -103,6 +103,9 @@ impl Panel {
             .collect();
 
         let tasks = source.tasks(&panel, context)?;
+        tasks
+            .iter()
+            .for_each(|task| task.warn_if_stale(source.schedule.window(), context));
         let stage = context.stage("studying", tasks.iter().map(|task| task.days.len()).sum());
         let forecaster = source.forecaster_of(&tasks, stage.progress())?;
         let tests = PanelStudy::new().days(self.days).seed(context.seed);

@@ -65,7 +65,7 @@ impl Report {
     /// # Errors
     /// If the settings are wrong, the data cannot be used, or no test has its columns.
     pub fn run(&self, control: &Control) -> Result<Outcome<Reported>, Error> {
-        Context::run(control, self.seed, |context| self.report(context))
+        Context::run_seeded(control, self.seed, |context| self.report(context))
     }
 
     fn report(&self, context: &Context) -> Result<Reported> {

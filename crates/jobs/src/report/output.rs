@@ -3,11 +3,12 @@
 use serde::Serialize;
 use sysrisk_io::Table;
 use sysrisk_pipeline::SeriesTests;
+use sysrisk_pipeline::backtest::Verdict;
 
 use crate::advice::with_advice;
 use crate::message::Message;
 use crate::outcome::Findings;
-use crate::text::TextTable;
+use crate::text::{TextTable, p_value};
 
 /// A report. Its JSON, text and table are a summary of the page.
 #[derive(Debug, Clone, Serialize)]
@@ -31,6 +32,11 @@ pub struct Reported {
 pub struct Score {
     /// Its name.
     pub name: String,
+    /// The one verdict across its main tests.
+    #[serde(serialize_with = "crate::text::as_text")]
+    pub overall_verdict: Verdict,
+    /// The p-value of that verdict, adjusted across the series.
+    pub overall_p_value: Option<f64>,
     /// The days tested.
     pub n: usize,
     /// The tests that ran.
@@ -43,6 +49,8 @@ impl Score {
     pub(super) fn new(series: &SeriesTests) -> Self {
         Self {
             name: series.name.clone(),
+            overall_verdict: series.overall.verdict,
+            overall_p_value: series.overall.adjusted_p_value,
             n: series.days,
             test_count: series.tests.len(),
             rejected_count: series.tests.iter().filter(|row| row.rejects()).count(),
@@ -52,19 +60,16 @@ impl Score {
 
 impl Findings for Reported {
     fn text(&self) -> Message {
-        let mut table = TextTable::new(["series", "days", "tests", "rejected"]);
-        for Score {
-            name,
-            n,
-            test_count,
-            rejected_count,
-        } in &self.series
-        {
+        let mut table =
+            TextTable::new(["series", "overall", "p-value", "days", "tests", "rejected"]);
+        for score in &self.series {
             table.row([
-                name.to_string(),
-                n.to_string(),
-                test_count.to_string(),
-                rejected_count.to_string(),
+                score.name.clone(),
+                score.overall_verdict.to_string(),
+                p_value(score.overall_p_value),
+                score.n.to_string(),
+                score.test_count.to_string(),
+                score.rejected_count.to_string(),
             ]);
         }
         let alarms = self
@@ -83,6 +88,11 @@ impl Findings for Reported {
             .integers(
                 "rejected_count",
                 rows().map(|row| row.rejected_count as i64),
+            )
+            .numbers("overall_p_value", rows().map(|row| row.overall_p_value))
+            .texts(
+                "overall_verdict",
+                rows().map(|row| row.overall_verdict.to_string()),
             )
     }
 

@@ -36,7 +36,7 @@ impl Srisk {
     /// # Errors
     /// If the settings are wrong, the data cannot be used, or no firm has an SRISK.
     pub fn run(&self, control: &Control) -> Result<Outcome<Shortfalls>, Error> {
-        Context::run(control, self.seed, |context| self.rank(context))
+        Context::run_seeded(control, self.seed, |context| self.rank(context))
     }
 
     fn rank(&self, context: &Context) -> Result<Shortfalls> {
@@ -61,11 +61,14 @@ impl Srisk {
         let mut left_out = Vec::new();
         for firm in firms {
             let outcomes: Vec<Result<Row>> = match panel.returns(&[market, firm]) {
-                Ok(returns) => dates
-                    .par_iter()
-                    .map(|&date| shared.row(&returns, date))
-                    .inspect(|_| progress.advance(1))
-                    .collect(),
+                Ok(returns) => {
+                    let outcomes: Vec<_> = (dates.par_iter())
+                        .map(|&date| shared.row(&returns, date))
+                        .inspect(|_| progress.advance(1))
+                        .collect();
+                    self.warn_of_stale_prices(&returns, &outcomes, context);
+                    outcomes
+                }
                 Err(error) => vec![Err(error.into())],
             };
             let mut faults = Vec::new();
@@ -149,6 +152,24 @@ impl Srisk {
                 unit
             }
         })
+    }
+
+    /// Names the dates whose fit stale prices may have spoilt.
+    fn warn_of_stale_prices(&self, returns: &Returns, rows: &[Result<Row>], context: &Context) {
+        let is_stale = |row: &&Row| {
+            let window = row.history.saturating_sub(self.schedule.window())..row.history;
+            (series(returns).iter()).any(|series| series.is_stale(window.clone()))
+        };
+        let stale: Vec<&Row> = rows.iter().flatten().filter(is_stale).collect();
+        let dates = match stale[..] {
+            [] => return,
+            [only] => format!("on {}", only.date),
+            [first, .., last] => format!("from {} to {}", first.date, last.date),
+        };
+        let firm = &stale[0].firm;
+        let warning =
+            format!("{firm}: stale prices may have spoilt the LRMES {dates}; do not rely on it");
+        context.warn(Concern::Fit, warning);
     }
 
     fn warn_of(&self, rows: &[Row], context: &Context) {

@@ -3,3 +3,4 @@
 mod control;
 mod data;
 mod settings;
+mod verdict;

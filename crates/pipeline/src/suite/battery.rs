@@ -30,9 +30,13 @@ pub(super) fn zone(case: &Case<'_>) -> Option<String> {
 }
 
 pub(super) fn dq(case: &Case<'_>) -> Outcome {
-    let test = case.drawing(DynamicQuantile::new(), DynamicQuantile::monte_carlo);
+    let hits = case.hits()?;
     let var = aview1(case.column(Var)?).insert_axis(Axis(1));
-    Ok(test.run_with(&case.hits()?, var, case.level())?)
+    case.drawing(
+        DynamicQuantile::new(),
+        DynamicQuantile::monte_carlo,
+        |test| test.run_with(&hits, var, case.level()),
+    )
 }
 
 pub(super) fn dq_hits(case: &Case<'_>) -> Outcome {
@@ -63,18 +67,24 @@ pub(super) fn berkowitz(case: &Case<'_>) -> Outcome {
 /// A table has no volatility, so the residuals are divided by −ES, which moves with it.
 pub(super) fn mcneil_frey(case: &Case<'_>) -> Outcome {
     let volatility: Vec<f64> = case.column(Es)?.iter().map(|es| -es).collect();
-    let test = case.drawing(McNeilFrey::new(), McNeilFrey::monte_carlo);
-    Ok(test.run_standardised(&shortfall(case)?, &volatility)?)
+    let forecasts = shortfall(case)?;
+    case.drawing(McNeilFrey::new(), McNeilFrey::monte_carlo, |test| {
+        test.run_standardised(&forecasts, &volatility)
+    })
 }
 
 pub(super) fn acerbi_szekely(case: &Case<'_>) -> Outcome {
-    let test = case.drawing(AcerbiSzekely::new(), AcerbiSzekely::monte_carlo);
-    Ok(test.run(&shortfall(case)?)?)
+    let forecasts = shortfall(case)?;
+    case.drawing(AcerbiSzekely::new(), AcerbiSzekely::monte_carlo, |test| {
+        test.run(&forecasts)
+    })
 }
 
 pub(super) fn nolde_ziegel(case: &Case<'_>) -> Outcome {
-    let test = case.drawing(NoldeZiegel::new(), NoldeZiegel::monte_carlo);
-    Ok(test.run(&shortfall(case)?))
+    let forecasts = shortfall(case)?;
+    case.drawing(NoldeZiegel::new(), NoldeZiegel::monte_carlo, |test| {
+        Ok(test.run(&forecasts))
+    })
 }
 
 /// What the tests of ES need, if the table's ES is not a loss beyond the VaR on every day.

@@ -169,8 +169,15 @@ impl<'a> Case<'a> {
         Ok(pair.covar(self.column(Column::ReverseCovar)?))
     }
 
-    /// A test with a Monte Carlo p-value if the run has those, given the test's setter.
-    pub(super) fn drawing<T>(&self, test: T, monte_carlo: fn(T, MonteCarlo) -> T) -> T {
-        self.monte_carlo().into_iter().fold(test, monte_carlo)
+    /// Runs a test whose law depends on the forecasts, given its setter of the Monte Carlo draws.
+    pub(super) fn drawing<T: Clone>(
+        &self,
+        test: T,
+        monte_carlo: fn(T, MonteCarlo) -> T,
+        run: impl Fn(T) -> Result<TestResult, backtest::Error>,
+    ) -> Result<TestResult, Error> {
+        let simulate =
+            |draws: Option<MonteCarlo>| run(draws.into_iter().fold(test.clone(), monte_carlo));
+        Ok((self.nulls).sparingly(simulate, |result| result.as_ref().ok()?.exact_p_value)?)
     }
 }

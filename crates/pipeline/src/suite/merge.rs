@@ -10,8 +10,8 @@ impl Backtests {
     /// Joins the results of separate runs on different series, and adjusts across them all.
     ///
     /// The result is that of one run on all the tables in this order, if each had the same settings.
-    /// A run of over a hundred series takes more draws unasked, so give the runs of such a panel
-    /// [that number](sysrisk_backtest::MonteCarlo::for_family), or look at
+    /// Over a hundred series take more draws than the default, so for such a panel name
+    /// [that number](sysrisk_backtest::MonteCarlo::for_family) in every run, or look at
     /// [`too_few_draws`](Self::too_few_draws). The market is kept once: as it was forecast with the
     /// first of the firms with the most days.
     ///

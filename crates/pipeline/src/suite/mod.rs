@@ -177,7 +177,7 @@ impl Suite {
         Error::check_significance(self.significance)?;
         let monte_carlo = (self.monte_carlo)
             .map(|settings| settings.for_family(self.adjustment, tables.len(), self.significance));
-        let nulls = Nulls::new(monte_carlo);
+        let nulls = Nulls::new(self.monte_carlo).raised_to(monte_carlo);
         let test_table = |(index, table): (usize, &ForecastTable)| {
             table.check_not_losses()?;
             let risk = risk(index);

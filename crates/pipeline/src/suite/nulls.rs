@@ -8,10 +8,15 @@ use sysrisk_backtest::{JointNull, MonteCarlo, NullDistribution};
 
 use crate::ForecastTable;
 
+/// A p-value that rests on this many draws needs no more.
+const AMPLE: f64 = 20.0;
+
 /// The Monte Carlo settings, and what has been drawn with them.
 #[derive(Debug)]
 pub(crate) struct Nulls {
     pub(super) monte_carlo: Option<MonteCarlo>,
+    /// Those for a law that no other series shares. See [`Nulls::sparingly`].
+    first: Option<MonteCarlo>,
     /// By the name of the statistic.
     pub(super) single: Store<&'static str, NullDistribution>,
     /// By the ids of the tests and the number of draws.
@@ -22,8 +27,34 @@ impl Nulls {
     pub(crate) fn new(monte_carlo: Option<MonteCarlo>) -> Self {
         Self {
             monte_carlo,
+            first: monte_carlo,
             single: Store(Mutex::default()),
             joint: Store(Mutex::default()),
+        }
+    }
+
+    /// Raises the draws to those of `ample`, which a large panel needs for its smallest p-values.
+    pub(super) fn raised_to(self, ample: Option<MonteCarlo>) -> Self {
+        Self {
+            monte_carlo: ample,
+            ..self
+        }
+    }
+
+    /// What `simulate` finds from the usual draws, or from the raised ones if its p-value rests on
+    /// few of those. A panel's time then grows with its series, and not with their square.
+    pub(super) fn sparingly<T>(
+        &self,
+        simulate: impl Fn(Option<MonteCarlo>) -> T,
+        p_value: impl Fn(&T) -> Option<f64>,
+    ) -> T {
+        let found = simulate(self.first);
+        let [first, all] = [self.first, self.monte_carlo].map(|s| s.map_or(0, |s| s.draw_count()));
+        match p_value(&found) {
+            Some(p_value) if all > first && p_value * (first as f64) < AMPLE => {
+                simulate(self.monte_carlo)
+            }
+            _ => found,
         }
     }
 }

@@ -7,12 +7,6 @@ use super::catalogue::Test;
 use super::findings::{Combination, Overall, TestRow};
 use crate::Error;
 
-/// The joint law is drawn this often at first, however many draws a large panel's tests get.
-const FIRST_DRAWS: usize = 9_999;
-
-/// A p-value that rests on fewer of those draws is found again from all.
-const AMPLE: f64 = 20.0;
-
 /// The overall p-value of a series from its `rows`, before the adjustment across series.
 ///
 /// The tests of a single series have a joint law, and so have those of a firm. Bonferroni's rule
@@ -58,25 +52,22 @@ fn of_group(
         (values.filter(|value| value.is_finite()).reduce(f64::min)).unwrap_or(f64::NEG_INFINITY)
     };
     let observed: Vec<f64> = rows.iter().zip(&statistics).map(mildest).collect();
-    let joint = |draws: usize| {
-        let (table, settings) = (case.table, monte_carlo.draws(draws));
+    let joint = |settings: Option<MonteCarlo>| {
+        let (table, settings) = (case.table, settings?);
         let (days, levels, band) = (table.len(), table.levels(), table.band());
         let simulate = || JointNull::simulate(&statistics, days, levels, band, settings).ok();
         let null = match statistics.iter().any(Statistic::depends_on_forecasts) {
             true => simulate()?.into(),
             false => {
                 let ids = rows.iter().map(|row| row.test).collect();
-                case.nulls.joint.get((ids, draws), table, simulate)?
+                case.nulls
+                    .joint
+                    .get((ids, settings.draw_count()), table, simulate)?
             }
         };
         null.p_value(&observed).ok()
     };
-    let is_rough = |p_value: f64| draws > FIRST_DRAWS && p_value * (FIRST_DRAWS as f64) < AMPLE;
-    let p_value = match joint(draws.min(FIRST_DRAWS)) {
-        Some(p_value) if is_rough(p_value) => joint(draws),
-        p_value => p_value,
-    };
-    Some(match p_value {
+    Some(match case.nulls.sparingly(joint, |p_value| *p_value) {
         // The tests have draws of their own, and their noise must not let the whole reject alone.
         Some(p_value) => (
             p_values().fold(1.0, f64::min).max(p_value),

@@ -141,6 +141,18 @@ fn a_large_panel_gets_the_draws_that_its_adjustment_needs() {
     );
     assert!(results.too_few_draws().is_empty());
 
+    // A law of the series' own gets them too, where its p-value is small enough to need them.
+    let mut mixed = tables.clone();
+    mixed[..2].clone_from_slice(&[wrong, single(1, 0.05, |_| 1.0)]);
+    let mixed = Suite::new().run(&mixed).unwrap();
+    let dq = |index: usize| &mixed.series[index].test("dq").unwrap().plain;
+    assert_eq!(dq(0).result.exact_p_value, Some(1.0 / 59_996.0));
+    let alone = Suite::new().run(&[single(1, 0.05, |_| 1.0)]).unwrap();
+    assert_eq!(
+        dq(1).result,
+        alone.series[0].test("dq").unwrap().plain.result
+    );
+
     let stinted = Suite::new().monte_carlo(MonteCarlo::new().draws(19));
     let results = stinted.run(&tables).unwrap();
     assert_eq!(results.too_few_draws()[0].fewest, 11_999);
