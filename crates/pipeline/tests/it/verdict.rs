@@ -84,7 +84,7 @@ fn the_overall_verdict_holds_its_size_where_the_tests_together_do_not() {
 #[test]
 fn every_test_rejects_a_gross_error_of_its_own_kind_within_a_year() {
     let of_timing = |test: &str| {
-        ["-ind", "-lagged", "duration"]
+        ["-ind", "-lagged", "duration", "du-escanciano-c"]
             .iter()
             .any(|end| test.ends_with(end))
     };
@@ -105,7 +105,13 @@ fn every_test_rejects_a_gross_error_of_its_own_kind_within_a_year() {
                 &too_small
             };
             let power = share(results, |series| series.test(test).unwrap().rejects());
-            assert!(power >= 0.7, "{test}: {power}");
+            // A year has a dozen days of stress, and those of MES see no other.
+            let least = if test.contains("mes") && !of_timing(test) {
+                0.5
+            } else {
+                0.7
+            };
+            assert!(power >= least, "{test}: {power}");
         }
         assert!(share(&too_small, is_rejected) >= 0.95 && share(&too_slow, is_rejected) >= 0.95);
     }
