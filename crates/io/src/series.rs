@@ -239,6 +239,7 @@ impl Sheet {
         for (place, series) in series.iter().enumerate() {
             if panel.is_some()
                 && has_prices
+                && !frame.columns[place].percent
                 && series.rows.is_some()
                 && self.holds(series.column, Holds::IndexReturn)
             {

@@ -199,7 +199,7 @@ fn times_within_a_day_need_a_rule() {
 #[test]
 fn a_days_last_return_is_not_taken_for_the_days() {
     let text = daily("date,A", |day, date| {
-        format!("{date} 9:00,{}\n{date} 10:00,0.01", change(day))
+        format!("{date} 9:00,0.01\n{date} 10:00,{}", change(day))
     });
     let sheet = Reader::new()
         .intraday(Intraday::Last)

@@ -67,7 +67,7 @@ fn values_that_only_look_like_codes_are_kept() {
         warnings(|day| if day == 7 {
             999.0
         } else {
-            1000.0 + change(day)
+            1000.0 + 100.0 * change(day)
         }),
         [""; 0]
     );
