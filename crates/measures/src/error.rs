@@ -57,6 +57,12 @@ pub enum Error {
     /// A level or a band that is no probability.
     #[error(transparent)]
     Numerics(#[from] sysrisk_numerics::Error),
+    /// A portfolio that loses all its value in a day, and so has no log return.
+    #[error("the portfolio loses all its value at index {day}")]
+    Ruin {
+        /// The position, from 0.
+        day: usize,
+    },
 }
 
 /// [`Error::Setting`] unless `value` is finite and `holds`.

@@ -14,9 +14,9 @@ use crate::error::require;
 /// The paths that one thread takes at a time.
 const BLOCK: usize = 256;
 /// The most paths, which keeps a simulation's memory under 2 GB.
-const MAX_PATHS: usize = 50_000_000;
+pub(crate) const MAX_PATHS: usize = 50_000_000;
 /// The longest horizon: ten years of trading days.
-const MAX_HORIZON: usize = 2_520;
+pub(crate) const MAX_HORIZON: usize = 2_520;
 
 /// The unit of the log returns to which a model was fitted. Compounding them needs it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,7 +54,7 @@ impl Unit {
         (log_return / self.per_one()).exp_m1()
     }
 
-    const fn per_one(self) -> f64 {
+    pub(crate) const fn per_one(self) -> f64 {
         match self {
             Self::Fraction => 1.0,
             Self::Percent => 100.0,

@@ -3,6 +3,7 @@
 mod analytical;
 mod gradient;
 mod long_run;
+mod multi_day;
 mod oracles;
 mod pair;
 mod single;
