@@ -1,8 +1,10 @@
-//! The challengers, and the validator's tests with their Monte Carlo p-values, on one thread.
+//! The challengers, multi-day VaR, and the validator's tests with their Monte Carlo p-values, on one thread.
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use sysrisk_pipeline::models::{Garch, GarchParams, GarchProcess, Innovation};
-use sysrisk_pipeline::{Challenger, Estimation, Forecaster, Method, Seed, Series, Suite};
+use sysrisk_pipeline::{
+    Challenger, Estimation, Forecaster, Method, MultiDayForecaster, Seed, Series, Suite,
+};
 
 const WINDOW: usize = 1500;
 const DAYS: usize = 5000;
@@ -44,6 +46,16 @@ fn validation(criterion: &mut Criterion) {
             bencher.iter(|| one_thread.install(run));
         });
     }
+    let ten_days = MultiDayForecaster::new(10);
+    let year = WINDOW..WINDOW + 259;
+    group.bench_function(
+        "ten-day VaR and ES of its first 250, on 10,000 paths each",
+        |bencher| {
+            bencher.iter(|| {
+                one_thread.install(|| ten_days.run(market, year.clone(), &settings).unwrap())
+            });
+        },
+    );
     let tables = [settings.series(market, days).unwrap().table];
     group.bench_function("every test of one series", |bencher| {
         bencher.iter(|| one_thread.install(|| Suite::new().extras(true).run(&tables).unwrap()));

@@ -11,9 +11,9 @@ use crate::provenance::first_difference;
 use crate::{Error, ForecastTable};
 
 /// A measure, how it is scored, and the returns and other forecasts that its score reads.
-type Rule = (Column, Score, &'static [Column]);
+pub(crate) type Rule = (Column, Score, &'static [Column]);
 
-const RULES: [Rule; 8] = [
+pub(crate) const RULES: [Rule; 8] = [
     (Var, Score::Quantile, &[Return]),
     (Es, Score::Shortfall, &[Return, Var]),
     (Evar, Score::Expectile, &[Return]),
@@ -29,7 +29,7 @@ const RULES: [Rule; 8] = [
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Score {
+pub(crate) enum Score {
     Quantile,
     Expectile,
     Shortfall,
@@ -38,7 +38,11 @@ enum Score {
 }
 
 impl Score {
-    const fn name(self) -> &'static str {
+    pub(crate) const fn is_systemic(self) -> bool {
+        matches!(self, Self::Mes | Self::Covar)
+    }
+
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Quantile => "quantile",
             Self::Expectile => "expectile",
@@ -192,19 +196,9 @@ impl Comparison {
         first: &ForecastTable,
         second: &ForecastTable,
     ) -> Result<RankedMeasure, Error> {
-        let (ours, theirs) = (first.levels(), second.levels());
-        let mut levels = vec![("level", ours.market, theirs.market)];
-        levels.extend((score == Score::Covar).then_some(("firm level", ours.firm, theirs.firm)));
-        if let Some(&(name, first, second)) = levels.iter().find(|(_, a, b)| a != b) {
-            return Err(Error::LevelsDiffer {
-                name,
-                first,
-                second,
-            });
-        }
-
+        check_levels(score, first, second)?;
         let (mut one_and_a_half_sided, mut decided_by_var) = (None, false);
-        let (means, test, better) = if matches!(score, Score::Mes | Score::Covar) {
+        let (means, test, better) = if score.is_systemic() {
             let scores = |forecasts| systemic_scores(rule, first, forecasts);
             let result = FisslerHoga::new()
                 .hac(self.hac)
@@ -251,7 +245,34 @@ impl Comparison {
     }
 }
 
-fn single_scores(
+/// Refuses forecasts of different things: other levels, or another horizon.
+pub(crate) fn check_levels(
+    score: Score,
+    first: &ForecastTable,
+    second: &ForecastTable,
+) -> Result<(), Error> {
+    let horizon = |table: &ForecastTable| table.overlap().map(|blocks| blocks.horizon);
+    if horizon(first) != horizon(second) {
+        let requirement = "the same in the tables that are compared".to_owned();
+        return Err(Error::Setting {
+            name: "the horizon",
+            requirement,
+        });
+    }
+    let (ours, theirs) = (first.levels(), second.levels());
+    let mut levels = vec![("level", ours.market, theirs.market)];
+    levels.extend((score == Score::Covar).then_some(("firm level", ours.firm, theirs.firm)));
+    match levels.iter().find(|(_, a, b)| a != b) {
+        Some(&(name, first, second)) => Err(Error::LevelsDiffer {
+            name,
+            first,
+            second,
+        }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn single_scores(
     (measure, score, reads): Rule,
     returns: &ForecastTable,
     table: &ForecastTable,
@@ -268,7 +289,7 @@ fn single_scores(
     })
 }
 
-fn systemic_scores(
+pub(crate) fn systemic_scores(
     (measure, score, reads): Rule,
     returns: &ForecastTable,
     table: &ForecastTable,
@@ -282,7 +303,7 @@ fn systemic_scores(
     })
 }
 
-fn check_returns(first: &ForecastTable, second: &ForecastTable) -> Result<(), Error> {
+pub(crate) fn check_returns(first: &ForecastTable, second: &ForecastTable) -> Result<(), Error> {
     for (column, ours) in first.columns().filter(|(column, _)| column.is_return()) {
         let Some(theirs) = second.get(column) else {
             continue;

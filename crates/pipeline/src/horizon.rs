@@ -144,19 +144,8 @@ impl HorizonBacktest {
             .paths(self.paths)
             .crisis(Crisis::Quantile(level));
         simulation.check()?;
-        if forecaster.adapt {
-            let requirement = "fixed for a test over several days, not adaptive".to_owned();
-            return Err(Error::Setting {
-                name: "the levels",
-                requirement,
-            });
-        }
-        for (name, value) in [("the step", step), ("the horizon", horizon)] {
-            if !(1..=days.len()).contains(&value) {
-                let requirement = format!("from 1 to the {} days that are forecast", days.len());
-                return Err(Error::Setting { name, requirement });
-            }
-        }
+        check_fixed_levels(forecaster)?;
+        check_blocks(self.blocks, days.len())?;
         let series = [&[market], firms].concat();
         let Refits { blocks, counts } = forecaster.refit_joint(&series, days.clone())?;
 
@@ -205,4 +194,26 @@ impl HorizonBacktest {
             counts,
         })
     }
+}
+
+pub(crate) fn check_fixed_levels(forecaster: &Forecaster) -> Result<(), Error> {
+    if forecaster.adapt {
+        let requirement = "fixed for a forecast over several days, not adaptive".to_owned();
+        return Err(Error::Setting {
+            name: "the levels",
+            requirement,
+        });
+    }
+    Ok(())
+}
+
+/// Refuses blocks that do not fit into so many `days`.
+pub(crate) fn check_blocks(Overlap { horizon, step }: Overlap, days: usize) -> Result<(), Error> {
+    for (name, value) in [("the step", step), ("the horizon", horizon)] {
+        if !(1..=days).contains(&value) {
+            let requirement = format!("from 1 to the {days} days that are forecast");
+            return Err(Error::Setting { name, requirement });
+        }
+    }
+    Ok(())
 }

@@ -128,6 +128,11 @@ impl<D: Ord + Clone> Surveillance<D> {
         for &(table, dates) in &tables {
             table.check_not_losses()?;
             let name = table.name();
+            if table.overlaps() {
+                let requirement =
+                    format!("free of overlap for a monitor, and those of {name} are not");
+                return refuse("the returns", requirement);
+            }
             if table.levels() != levels {
                 let requirement = format!("the same for {name} as for {}", first.name());
                 return refuse("the levels of one monitor", requirement);

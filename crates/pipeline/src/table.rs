@@ -50,6 +50,13 @@ impl ForecastTable {
         }
     }
 
+    /// The same table under another name.
+    #[must_use]
+    pub fn renamed(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
+    }
+
     /// Says which band the band columns refer to, if not the default.
     #[must_use]
     pub fn with_band(mut self, band: Band) -> Self {

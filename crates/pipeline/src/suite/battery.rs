@@ -2,8 +2,8 @@
 
 use ndarray::{Axis, aview1};
 use sysrisk_backtest::{
-    AcerbiSzekely, Berkowitz, DurationTest, DynamicQuantile, McNeilFrey, NoldeZiegel,
-    ShortfallForecasts, TestResult, TrafficLight, traffic_light,
+    AcerbiSzekely, Berkowitz, DurationTest, DynamicQuantile, McNeilFrey, MultiDay, NoldeZiegel,
+    Overlap, ShortfallForecasts, TestResult, TrafficLight, traffic_light,
 };
 
 use super::case::Case;
@@ -85,6 +85,26 @@ pub(super) fn nolde_ziegel(case: &Case<'_>) -> Outcome {
     case.drawing(NoldeZiegel::new(), NoldeZiegel::monte_carlo, |test| {
         Ok(test.run(&forecasts))
     })
+}
+
+fn multi_day(case: &Case<'_>) -> Result<MultiDay, Error> {
+    let one_day = Overlap {
+        horizon: 1,
+        step: 1,
+    };
+    Ok(MultiDay::new(case.table.overlap().unwrap_or(one_day))?)
+}
+
+pub(super) fn overlap_var(case: &Case<'_>) -> Outcome {
+    Ok(multi_day(case)?.var(&case.hits()?, case.level()))
+}
+
+pub(super) fn overlap_pit(case: &Case<'_>) -> Outcome {
+    Ok(multi_day(case)?.pit(&case.violations(false)?))
+}
+
+pub(super) fn overlap_es(case: &Case<'_>) -> Outcome {
+    Ok(multi_day(case)?.es(&shortfall(case)?)?)
 }
 
 /// What the tests of ES need, if the table's ES is not a loss beyond the VaR on every day.

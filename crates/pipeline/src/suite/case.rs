@@ -19,7 +19,8 @@ pub(super) const MARKET: [(Column, Column); 3] = [
 
 /// The market of a firm's table, as a single series.
 pub(super) fn market_of(table: &ForecastTable, name: &str) -> Result<ForecastTable, Error> {
-    let empty = ForecastTable::new(name, Levels::both(table.levels().market));
+    let empty =
+        ForecastTable::new(name, Levels::both(table.levels().market)).with_overlap(table.overlap());
     MARKET
         .iter()
         .try_fold(empty, |market, &(single, systemic)| {

@@ -60,6 +60,11 @@ pub(super) const TESTS: &[Test] = &[
     Test::plain("mcneil-frey", &[SHORTFALL], battery::mcneil_frey),
     Test::plain("nolde-ziegel", &[SHORTFALL], battery::nolde_ziegel),
 
+    // A single series whose returns are over several days, and overlap.
+    Test::plain("overlap-var", &[HITS], battery::overlap_var).main().overlapping(),
+    Test::plain("overlap-pit", &[PIT], battery::overlap_pit).main().overlapping(),
+    Test::plain("overlap-es", &[SHORTFALL], battery::overlap_es).main().overlapping(),
+
     // A firm with its market.
     Test::both("mes-uc", &[STRESS, TAIL_PIT], |s, risk| uc(s, risk, Violation::CumulativeJoint)).main()
         .joint(|_| Ok(Statistic::CumulativeUc)),
@@ -106,6 +111,8 @@ pub(super) struct Test {
     pub(super) main: bool,
     /// Whether its only p-value is a Monte Carlo one.
     pub(super) simulated: bool,
+    /// Whether it is for returns that overlap. No other test holds its size on those.
+    pub(super) overlapping: bool,
     /// What to say of a result that needs no explanation.
     pub(super) remark: fn(&Case<'_>) -> Option<String>,
     /// Its part in the overall p-value. A main test without one enters by Bonferroni's rule.
@@ -128,6 +135,7 @@ impl Test {
             needs,
             main: false,
             simulated: false,
+            overlapping: false,
             remark: |_| None,
             joint: None,
             clustering: None,
@@ -180,6 +188,13 @@ impl Test {
     const fn clustering(self, clustering: Clustering) -> Self {
         Self {
             clustering: Some(clustering),
+            ..self
+        }
+    }
+
+    const fn overlapping(self) -> Self {
+        Self {
+            overlapping: true,
             ..self
         }
     }

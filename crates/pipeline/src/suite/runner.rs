@@ -130,7 +130,9 @@ impl Case<'_> {
 
     /// Whether the test is for this kind of series. The market has no column for an ES or an EVaR.
     fn is_meant(&self, test: &Test) -> bool {
-        if self.paired_with.is_some() {
+        if test.overlapping != self.table.overlaps() && !test.is_systemic() {
+            return false;
+        } else if self.paired_with.is_some() {
             let possible = |column: &Column| MARKET.iter().any(|pair| pair.0 == *column);
             return (test.needs.iter()).all(|need| need.iter().any(|way| way.iter().all(possible)));
         }
@@ -167,6 +169,9 @@ impl Case<'_> {
         let names: Vec<&str> = columns.into_iter().map(in_file).collect();
         let band = self.table.band().lower();
         match &names[..] {
+            _ if test.overlapping != self.table.overlaps() => {
+                Some("returns that do not overlap".to_owned())
+            }
             [] if test.needs.contains(&BAND) && self.level().get() >= band => {
                 Some(format!("a level below the band's {band}"))
             }
