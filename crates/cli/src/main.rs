@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod flags;
+mod shell;
 mod status;
 mod values;
 
@@ -22,7 +23,8 @@ use console::Console;
 Examples:
   sysrisk sample > prices.csv
   sysrisk report prices.csv --market SP500
-  sysrisk backtest --forecasts theirs.csv --column var=VaR99 --level 0.01
+  sysrisk forecast prices.csv --market SP500 --dist skew-t --next
+  sysrisk backtest --forecasts theirs.csv
 
 Exit status: 0 when the job ran, whatever the verdicts; 1 for bad data or a failed fit;
 2 for bad usage; 3 for a rejection or alarm under --fail-on-reject."

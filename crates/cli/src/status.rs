@@ -5,6 +5,8 @@ use std::process::ExitCode;
 
 use sysrisk_jobs::{Error, ErrorKind, printable};
 
+use crate::shell;
+
 /// The end of a job that ran.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -29,6 +31,21 @@ pub(crate) fn usage(message: impl ToString) -> anyhow::Error {
     Usage(message.to_string()).into()
 }
 
+/// The running command with the flags that the job guesses it lacks, if there are any.
+fn guessed_command(error: &Error) -> String {
+    if error.remedy().is_empty() {
+        return String::new();
+    }
+    let flag = |(setting, value): &(&str, String)| {
+        [format!("--{}", setting.replace('_', "-")), value.clone()]
+    };
+    let words = shell::arguments().chain(error.remedy().iter().flat_map(flag));
+    format!(
+        ". By the columns' values, this may be it:\n  {}",
+        shell::command(words)
+    )
+}
+
 pub(crate) fn exit_code(result: anyhow::Result<Status>) -> ExitCode {
     let error = match result {
         Ok(Status::Done) => return ExitCode::SUCCESS,
@@ -44,6 +61,7 @@ pub(crate) fn exit_code(result: anyhow::Result<Status>) -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let message = of_job.map_or_else(|| format!("{error:#}"), |job| job.message().with_flags());
+    let message = message + &of_job.map(guessed_command).unwrap_or_default();
     // If standard error is closed too, the status is all that is left to say.
     let _ = writeln!(io::stderr(), "error: {}", printable(&message));
     let is_usage = error.is::<Usage>() || of_job.map(Error::kind) == Some(ErrorKind::Usage);

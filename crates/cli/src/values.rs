@@ -2,9 +2,9 @@
 //! The ranges of the values are the jobs' to check.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use sysrisk_jobs::Sign;
 use sysrisk_jobs::pipeline::models::Law;
 use sysrisk_jobs::pipeline::{Band, Confidence, Level, Seed};
+use sysrisk_jobs::{Sign, Tail};
 
 /// One of several values, each under its name.
 pub(crate) fn choice<T: Clone + Send + Sync + 'static>(
@@ -32,6 +32,7 @@ pub(crate) const LAWS: [(&str, Law); Law::ALL.len()] = {
 };
 
 pub(crate) const SIGNS: [(&str, Sign); 2] = [("return", Sign::Return), ("loss", Sign::Loss)];
+pub(crate) const TAILS: [(&str, Tail); 2] = [("lower", Tail::Lower), ("upper", Tail::Upper)];
 
 /// A finite number.
 pub(crate) fn number(text: &str) -> Result<f64, String> {

@@ -2,23 +2,24 @@
 
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use sysrisk_io::Input;
+use sysrisk_io::{Frequency, Input, Panel};
 use sysrisk_pipeline::{Progress, Seed};
 
 use crate::control::{Control, Event};
 use crate::error::{Cancelled, Error};
 use crate::message::Message;
-use crate::outcome::Outcome;
-use crate::setting::{COLUMN, DATE_ORDER, DECIMAL, INPUT, SHEET};
+use crate::outcome::{Outcome, Read};
+use crate::reading::hints::settling;
+use crate::roles::ColumnRole;
 use crate::warning::{Concern, Warning};
 
 pub(crate) struct Context<'a> {
     pub(crate) seed: Seed,
     control: &'a Control,
-    input: OnceLock<Input>,
+    read: Mutex<Read>,
     warnings: Mutex<Vec<Warning>>,
     notes: Mutex<Vec<Message>>,
 }
@@ -33,7 +34,7 @@ impl<'a> Context<'a> {
         let context = Self {
             seed,
             control,
-            input: OnceLock::new(),
+            read: Mutex::default(),
             warnings: Mutex::default(),
             notes: Mutex::default(),
         };
@@ -44,12 +45,16 @@ impl<'a> Context<'a> {
             Err(payload) => panic::resume_unwind(payload),
         };
         let findings = findings.map_err(|error| {
-            let advice = settling(&error).map(|setting| format!("; settle it with {setting}"));
-            Error::new(error, &advice.unwrap_or_default())
+            let advice = settling(&error).unwrap_or_default();
+            Error::new(error, &advice).reworded(context.frequency())
         })?;
         let notes = std::mem::take(&mut *locked(&context.notes));
-        let (input, warnings) = (context.input(), context.warnings());
-        Ok(Outcome::new(findings, input, warnings, notes))
+        Ok(Outcome::new(
+            findings,
+            context.read(),
+            context.warnings(),
+            notes,
+        ))
     }
 
     /// As [`run`](Self::run), for a job whose findings depend on the seed. The outcome names it.
@@ -74,17 +79,43 @@ impl<'a> Context<'a> {
 
     /// Records what the main table was taken to hold.
     pub(crate) fn assume(&self, input: Input) {
-        self.input.get_or_init(|| input);
+        locked(&self.read).input.get_or_insert(input);
     }
 
-    /// That record.
-    pub(crate) fn input(&self) -> Option<Input> {
-        self.input.get().copied()
+    /// Records that and the rest of how a panel was read.
+    pub(crate) fn record_panel(&self, panel: &Panel) {
+        self.assume(panel.input());
+        self.record_frequency(panel.frame().frequency());
+        let sources = panel
+            .frame()
+            .sources()
+            .iter()
+            .filter(|source| !source.is_plain());
+        locked(&self.read).sources = sources.cloned().collect();
+    }
+
+    /// Records how far apart the data's rows are.
+    pub(crate) fn record_frequency(&self, frequency: Frequency) {
+        locked(&self.read).frequency = frequency;
+    }
+
+    /// Records the roles of a forecast table's columns.
+    pub(crate) fn record_roles(&self, roles: Vec<ColumnRole>) {
+        locked(&self.read).roles.extend(roles);
+    }
+
+    /// Those records.
+    pub(crate) fn read(&self) -> Read {
+        locked(&self.read).clone()
+    }
+
+    pub(crate) fn frequency(&self) -> Frequency {
+        locked(&self.read).frequency
     }
 
     /// Warns, once for each distinct message.
     pub(crate) fn warn(&self, concern: Concern, message: impl Display) {
-        let message = Message::new(message);
+        let message = Message::new(message).reworded(self.frequency());
         let mut warnings = locked(&self.warnings);
         if warnings.iter().all(|known| known.message != message) {
             let warning = Warning { concern, message };
@@ -107,7 +138,7 @@ impl<'a> Context<'a> {
 
     /// Says something that is no cause for concern.
     pub(crate) fn note(&self, note: impl Display) {
-        let note = Message::new(note);
+        let note = Message::new(note).reworded(self.frequency());
         self.control.tell(Event::Note(&note));
         locked(&self.notes).push(note);
     }
@@ -146,21 +177,4 @@ impl Drop for Stage<'_> {
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The setting that settles an ambiguous file, if that is the error.
-fn settling(error: &anyhow::Error) -> Option<String> {
-    use sysrisk_io::Setting;
-    let reading = error.chain().find_map(|cause| cause.downcast_ref())?;
-    let sysrisk_io::Error::Ambiguous { setting, .. } = reading else {
-        return None;
-    };
-    Some(match setting {
-        Setting::Sheet => SHEET.is("NAME"),
-        Setting::DateOrder => format!("{}, mdy or ymd", DATE_ORDER.is("dmy")),
-        Setting::Decimal => format!("{} or {}", DECIMAL.is("point"), DECIMAL.is("comma")),
-        Setting::Input => format!("{} or {}", INPUT.is("prices"), INPUT.is("returns")),
-        Setting::Column(role) => COLUMN.is(format!("{role}=HEADER")),
-        _ => return None,
-    })
 }

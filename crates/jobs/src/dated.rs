@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use sysrisk_io::{Date, Day, Returns};
+use sysrisk_pipeline::measures::MultiDayRisk;
 use sysrisk_pipeline::models::{Forecast, PairForecast};
 use sysrisk_pipeline::{Column, FitCounts, ForecastTable, Forecaster, Series};
 
@@ -20,6 +21,8 @@ pub struct DatedForecasts {
     pub rows: Vec<usize>,
     /// How the fits went; there are none behind a table of forecasts.
     pub counts: FitCounts,
+    /// Each row's measures with their Monte Carlo errors, if we simulated them.
+    pub simulated: Vec<MultiDayRisk>,
     /// How the forecasts were made, if by one of our models.
     pub(crate) origin: Option<Origin>,
 }

@@ -42,6 +42,18 @@ pub(crate) fn usage(message: impl ToString) -> anyhow::Error {
     Usage(message.to_string()).into()
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+struct Remediable {
+    message: String,
+    settings: Vec<(&'static str, String)>,
+}
+
+/// An error in the data, with the further `settings` that will probably mend it.
+pub(crate) fn remedy(message: String, settings: Vec<(&'static str, String)>) -> anyhow::Error {
+    Remediable { message, settings }.into()
+}
+
 impl Error {
     /// `advice` follows the whole chain's text.
     pub(crate) fn new(chain: anyhow::Error, advice: &str) -> Self {
@@ -69,6 +81,20 @@ impl Error {
     /// What is wrong, and what to do about it.
     pub fn message(&self) -> &Message {
         &self.message
+    }
+
+    /// Settings to add, each with its value, if the job can guess those that it lacks.
+    pub fn remedy(&self) -> &[(&'static str, String)] {
+        self.find::<Remediable>()
+            .map_or(&[], |error| &error.settings)
+    }
+
+    /// The same error, of data that need not be daily.
+    pub(crate) fn reworded(self, frequency: sysrisk_io::Frequency) -> Self {
+        Self {
+            message: self.message.reworded(frequency),
+            ..self
+        }
     }
 
     /// The error of type `E` behind this one, if there is one: an [`io::Error`](sysrisk_io::Error)

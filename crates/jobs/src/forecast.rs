@@ -1,22 +1,27 @@
 //! Forecasts of each day from the days before it.
 
+use anyhow::Result;
 use serde::Serialize;
 use sysrisk_io::{Day, Table};
-use sysrisk_pipeline::{FitCounts, Seed};
+use sysrisk_pipeline::{Confidence, FitCounts, Seed};
 
 use crate::builder::setters;
 use crate::context::Context;
 use crate::control::Control;
 use crate::dated::DatedForecasts;
-use crate::error::Error;
+use crate::error::{Error, usage};
 use crate::forecast_file::to_table;
+use crate::horizon::Horizon;
+use crate::intervals::CONFIDENCE;
 use crate::message::Message;
 use crate::next_day;
 pub use crate::next_day::NextDay;
 use crate::outcome::{Findings, Outcome};
-use crate::setting::{FORECASTS, Setting};
+use crate::setting::{FORECASTS, HORIZON, Setting};
 use crate::source::Source;
 use crate::text::TextTable;
+
+const NEXT: Setting = Setting("next");
 
 /// Forecasts each day from the days before it.
 ///
@@ -35,9 +40,22 @@ pub struct Forecast {
     pub source: Source,
     /// Whether to give the day after the last, ranked, in place of each day.
     pub next: bool,
+    /// The confidence of an interval around each of the next day's measures, if one is wanted.
+    pub confidence: Option<Confidence>,
+    /// Forecasts of single series over several days.
+    pub multi_day: Horizon,
+    /// The seed of all simulations.
+    pub seed: Seed,
 }
 
-setters!(Forecast { next: bool });
+setters!(Forecast {
+    next: bool,
+    confidence: Confidence,
+    horizon in multi_day: usize,
+    step in multi_day: usize,
+    paths in multi_day: usize,
+    seed: Seed,
+});
 
 /// The forecasts of each series or firm. Their table is the forecast table, or that of `next`.
 #[derive(Debug, Clone, Serialize)]
@@ -80,6 +98,9 @@ impl Forecast {
         Self {
             source,
             next: false,
+            confidence: None,
+            multi_day: Horizon::default(),
+            seed: Seed::default(),
         }
     }
 
@@ -88,33 +109,78 @@ impl Forecast {
     /// # Errors
     /// If the settings are wrong, the data cannot be used, or no series can be forecast.
     pub fn run(&self, control: &Control) -> Result<Outcome<Forecasts>, Error> {
-        Context::run(control, Seed::default(), |context| {
-            Setting("next").excludes(self.next, &[(FORECASTS, self.source.is_table)])?;
-            let (dated, next) = if self.next {
-                let subjects = self.source.forecast(context)?;
-                let next = next_day::ranked(&subjects);
-                (
-                    subjects.into_iter().map(|(subject, _)| subject).collect(),
-                    Some(next),
-                )
-            } else {
-                (self.source.load(context)?, None)
-            };
-            let series = dated.iter().map(|forecasts| Summary {
-                name: forecasts.name().to_owned(),
-                n: forecasts.table.len(),
-                first: forecasts.day(0),
-                last: forecasts.day(forecasts.table.len() - 1),
-                counts: forecasts.counts,
-            });
-            Ok(Forecasts {
-                series: series.collect(),
-                next,
-                description: self.source.describe(),
-                market: self.source.market.clone(),
-                dated,
-            })
-        })
+        let forecast = |context: &Context| self.forecast(context);
+        match self.confidence.is_some() || self.multi_day.days().is_some() {
+            true => Context::run_seeded(control, self.seed, forecast),
+            false => Context::run(control, self.seed, forecast),
+        }
+    }
+
+    fn forecast(&self, context: &Context) -> Result<Forecasts> {
+        NEXT.excludes(self.next, &[(FORECASTS, self.source.is_table)])?;
+        self.multi_day.check()?;
+        if self.confidence.is_some() {
+            if !self.next {
+                return Err(usage(format!("{CONFIDENCE} needs {NEXT}")));
+            }
+            CONFIDENCE.excludes(true, &[(HORIZON, self.multi_day.days().is_some())])?;
+            self.source.check_intervals()?;
+        }
+        let source = self.source.settled(context)?;
+        let (dated, next) = match self.next {
+            true => self
+                .next_days(&source, context)
+                .map(|(dated, next)| (dated, Some(next)))?,
+            false => (source.load_over(self.multi_day, context)?, None),
+        };
+        Ok(Forecasts::of(dated, next, source.describe(), source.market))
+    }
+
+    fn next_days(
+        &self,
+        source: &Source,
+        context: &Context,
+    ) -> Result<(Vec<DatedForecasts>, Vec<NextDay>)> {
+        let simulation = source.simulation_of_next(self.multi_day, context)?;
+        let subjects = source.forecast(context)?;
+        let mut next: Vec<NextDay> = subjects.iter().map(NextDay::of).collect();
+        if let Some((simulation, days)) = simulation.zip(self.multi_day.days()) {
+            for (day, (subject, _)) in next.iter_mut().zip(&subjects) {
+                context.check()?;
+                day.extend_to(days, subject.simulate_next(simulation)?);
+            }
+        }
+        if let Some(confidence) = self.confidence {
+            let mut intervals = source.intervals(confidence, context)?;
+            next.iter_mut()
+                .for_each(|day| day.intervals = intervals.remove(&day.series));
+        }
+        let dated = subjects.into_iter().map(|(subject, _)| subject).collect();
+        Ok((dated, next_day::ranked(next)))
+    }
+}
+
+impl Forecasts {
+    pub(crate) fn of(
+        dated: Vec<DatedForecasts>,
+        next: Option<Vec<NextDay>>,
+        description: String,
+        market: Option<String>,
+    ) -> Self {
+        let series = dated.iter().map(|forecasts| Summary {
+            name: forecasts.name().to_owned(),
+            n: forecasts.table.len(),
+            first: forecasts.day(0),
+            last: forecasts.day(forecasts.table.len() - 1),
+            counts: forecasts.counts,
+        });
+        Self {
+            series: series.collect(),
+            next,
+            dated,
+            description,
+            market,
+        }
     }
 }
 

@@ -6,75 +6,29 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
-use sysrisk_io::{Panel, Returns};
+use sysrisk_io::Returns;
 use sysrisk_pipeline::{Forecaster, Method, Progress};
 
 use crate::cautions::warn_if_short;
 use crate::context::Context;
 use crate::dated::{DatedForecasts, WithNextDay, series};
-use crate::error::usage;
-use crate::forecast_file::ForecastFile;
-use crate::setting::{FORECASTS, FROM, MARKET, SERIES, TO, WINDOW};
-use crate::source::{ADAPT, Source};
+use crate::forecast_file::Purpose;
+use crate::frequency::reworded;
+use crate::horizon::Horizon;
+use crate::roles::Tail;
+use crate::setting::{FROM, TO, WINDOW};
+use crate::source::Source;
 use crate::task::{Task, keep_usable, warn_of_failed_fits};
-use crate::warning::Concern;
-
-/// What to say when the settings name nothing to forecast.
-fn no_series() -> String {
-    format!("name the market's column with {MARKET}, or a single series with {SERIES}")
-}
 
 impl Source {
-    /// Each series or firm with its forecasts. There is at least one, with at least one day.
+    /// Each series or firm of a settled source, with its forecasts. There is at least one, with at
+    /// least one day.
     pub(crate) fn load(&self, context: &Context) -> Result<Vec<DatedForecasts>> {
-        if !self.is_table {
-            if self.market.is_none() && self.series.is_empty() {
-                return Err(usage(format!(
-                    "{}; a file of forecasts goes after {FORECASTS}",
-                    no_series()
-                )));
-            }
-            let subjects = self.forecast(context)?.into_iter();
-            return Ok(subjects.map(|(subject, _)| subject).collect());
+        if self.is_table {
+            return self.load_table(Purpose::Tests, Horizon::default(), context);
         }
-        self.check()?;
-        let file = ForecastFile {
-            reading: &self.reading,
-            levels: self.levels,
-            period: self.period,
-            sign: self.sign,
-            names: if self.firms.is_empty() {
-                &self.series
-            } else {
-                &self.firms
-            },
-        };
-        file.read(&self.data, context)
-    }
-
-    /// Reads the prices or returns of the series that are named: the market first, if there is one.
-    pub(crate) fn panel(&self, context: &Context) -> Result<Panel> {
-        self.check()?;
-        self.check_method(context)?;
-        if self.adapt {
-            let warning = format!(
-                "with {ADAPT} the hit count passes by construction, so a pass says little about the model"
-            );
-            context.warn(Concern::Power, warning);
-        }
-        match &self.market {
-            _ if self.is_table => Err(usage(format!(
-                "this job runs a model, so it needs prices or returns and not {FORECASTS}"
-            ))),
-            Some(market) => self
-                .reading
-                .market_panel(&self.data, market, &self.firms, context),
-            None if self.series.is_empty() => Err(usage(no_series())),
-            None => {
-                self.levels.warn_without(MARKET, context);
-                self.reading.panel(&self.data, &self.series, context)
-            }
-        }
+        let subjects = self.forecast(context)?.into_iter();
+        Ok(subjects.map(|(subject, _)| subject).collect())
     }
 
     pub(crate) fn forecaster(&self) -> Forecaster {
@@ -107,8 +61,12 @@ impl Source {
 
     /// Where the forecasts come from, in words.
     pub(crate) fn describe(&self) -> String {
+        let short = match self.tail {
+            Tail::Lower => "",
+            Tail::Upper => "; the upper tail, as the returns of a short position",
+        };
         if self.is_table {
-            return format!("Forecasts from {}", self.data);
+            return format!("Forecasts from {}{short}", self.data);
         }
         let joint = if self.joint {
             ", all series jointly"
@@ -121,13 +79,14 @@ impl Source {
             true => "; adaptive levels, so the hit count passes by construction",
             false => "",
         };
-        format!("{model}{joint}; {}{adapt}", self.schedule.describe())
+        let frequency = self.prices.as_ref().map(|panel| panel.frame().frequency());
+        let schedule = reworded(&self.schedule.describe(), frequency.unwrap_or_default());
+        format!("{model}{joint}; {schedule}{adapt}{short}")
     }
 
     /// Runs the model or the challenger on the prices or returns.
     pub(crate) fn forecast(&self, context: &Context) -> Result<Vec<WithNextDay>> {
-        let panel = &self.panel(context)?;
-        let tasks = self.tasks(panel, context)?;
+        let (panel, tasks) = (self.panel()?, self.tasks(context)?);
         let states = self.states(context)?;
         let stage = context.stage(
             "forecasting",
@@ -164,26 +123,22 @@ impl Source {
     }
 
     /// The models to run: one a series, one a firm with the market, or one for all.
-    pub(crate) fn tasks(&self, panel: &Panel, context: &Context) -> Result<Vec<Task>> {
-        let names: Vec<&str> = panel.names().iter().map(String::as_str).collect();
-        let task = |group: &[&str]| {
-            let returns = Arc::new(panel.returns(group)?);
+    pub(crate) fn tasks(&self, context: &Context) -> Result<Vec<Task>> {
+        let panel = self.panel()?;
+        let task = |group: Vec<&str>| {
+            let returns = Arc::new(panel.returns(&group)?);
             let days = self.days(&returns, panel.frame().file())?;
             Ok(Task { returns, days })
         };
+        let tasks = self.groups(panel).into_iter().map(task);
         if self.market.is_none() || self.joint {
-            let size = if self.joint { names.len() } else { 1 };
-            let tasks: Vec<Task> = names.chunks(size).map(task).collect::<Result<_>>()?;
+            let tasks: Vec<Task> = tasks.collect::<Result<_>>()?;
             tasks.iter().try_for_each(|task| self.check_start(task))?;
             return Ok(tasks);
         }
         // What the market lacks, every firm lacks. A firm that is listed late just starts later.
-        self.check_start(&task(&names[..1])?)?;
-        let pairs = names[1..]
-            .iter()
-            .map(|firm| task(&[names[0], firm]))
-            .collect();
-        self.keep_usable(pairs, context)
+        self.check_start(&task(vec![&panel.names()[0]])?)?;
+        self.keep_usable(tasks.collect(), context)
     }
 
     /// The days of the period that have a whole window before them.
@@ -234,7 +189,6 @@ impl Source {
         outcomes: Vec<Result<T>>,
         context: &Context,
     ) -> Result<Vec<T>> {
-        let named = !self.firms.is_empty() || !self.series.is_empty();
-        keep_usable(outcomes, named, context)
+        keep_usable(outcomes, self.names_some(), context)
     }
 }

@@ -22,3 +22,25 @@ pub(crate) fn last_until(dates: &[Date], date: Date) -> Option<(usize, i64)> {
 pub(crate) fn days_between(earlier: Date, later: Date) -> i64 {
     earlier.duration_until(later).as_hours() / 24
 }
+
+/// The weekdays after `earlier`, up to and including `later`.
+pub(crate) fn weekdays_between(earlier: Date, later: Date) -> usize {
+    let until = |days: i64| days / 7 * 5 + (days % 7).min(4);
+    let start = i64::from(earlier.weekday().to_monday_zero_offset());
+    (until(start + days_between(earlier, later).max(0)) - until(start)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn weekdays_are_counted_as_by_walking_the_calendar() {
+        let days: Vec<Date> = (1..=31).map(|day| Date::constant(2024, 1, day)).collect();
+        let is_weekday = |day: &&Date| day.weekday().to_monday_zero_offset() < 5;
+        for (first, last) in (0..7).flat_map(|first| (first..31).map(move |last| (first, last))) {
+            let walked = days[first + 1..=last].iter().filter(is_weekday).count();
+            assert_eq!(weekdays_between(days[first], days[last]), walked);
+        }
+    }
+}

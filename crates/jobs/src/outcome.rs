@@ -3,10 +3,13 @@
 use std::ops::Deref;
 
 use serde::Serialize;
-use sysrisk_io::{Input, Table};
+use sysrisk_io::{Frequency, Input, Table};
 use sysrisk_pipeline::Seed;
 
+use crate::frequency::reworded;
 use crate::message::Message;
+use crate::roles::{ColumnRole, described};
+use crate::text::{printable, some_of};
 use crate::warning::Warning;
 
 /// What a job found, in the forms that every job offers. An [`Outcome`] has the same methods.
@@ -28,6 +31,58 @@ pub trait Findings: Serialize {
     }
 }
 
+/// How a job's data were read.
+#[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
+pub struct Read {
+    /// Whether prices or returns were read, if either were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<Input>,
+    /// How far apart the rows are. What the settings and JSON keys call a day is one such step.
+    #[serde(skip_serializing_if = "is_daily")]
+    pub frequency: Frequency,
+    /// The column behind each series that is not simply the column of its name.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<sysrisk_io::Source>,
+    /// The role of each column of a forecast table, unless all have our own names. JSON has them
+    /// if any was guessed.
+    #[serde(skip_serializing_if = "are_certain")]
+    pub roles: Vec<ColumnRole>,
+}
+
+fn are_certain(roles: &[ColumnRole]) -> bool {
+    roles.iter().all(|role| !role.guessed)
+}
+
+fn is_daily(frequency: &Frequency) -> bool {
+    *frequency == Frequency::Daily
+}
+
+impl Read {
+    /// All this for a person: the unit of the results, and the columns that were read.
+    pub fn sentences(&self) -> Vec<String> {
+        let input = self.input.map(|input| match input {
+            Input::Prices => "Input read as prices; results are log returns in percent.",
+            _ => "Input read as returns; results are in their unit.",
+        });
+        let sources: Vec<String> = self.sources.iter().map(ToString::to_string).collect();
+        let sources: Vec<&str> = sources.iter().map(String::as_str).collect();
+        let sources = (!sources.is_empty()).then(|| format!("Read {}.", some_of(&sources)));
+        let step = (!is_daily(&self.frequency))
+            .then(|| format!("Each row is a {}.", self.frequency.unit()));
+        let all = [
+            input.map(str::to_owned),
+            sources,
+            step,
+            described(&self.roles),
+        ];
+        all.iter()
+            .flatten()
+            .map(|sentence| printable(sentence))
+            .collect()
+    }
+}
+
 /// A job's findings, to which it dereferences, with what the job said on its way.
 ///
 /// It serialises to the document that the command prints under `--json`. `None`, NaN and infinity
@@ -35,9 +90,9 @@ pub trait Findings: Serialize {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Outcome<T> {
-    /// Whether prices or returns were read, if either were.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub input: Option<Input>,
+    /// How the data were read.
+    #[serde(flatten)]
+    pub read: Read,
     /// Where the caller has put the result, if the JSON is to say so.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub output: Option<String>,
@@ -57,30 +112,18 @@ pub struct Outcome<T> {
 impl<T> Outcome<T> {
     pub(crate) fn new(
         findings: T,
-        input: Option<Input>,
+        read: Read,
         warnings: Vec<Warning>,
         notes: Vec<Message>,
     ) -> Self {
         Self {
-            input,
+            read,
             output: None,
             seed: None,
             findings,
             warnings,
             notes,
         }
-    }
-
-    /// A sentence that says whether prices or returns were read, and so the unit of the results.
-    pub fn assumption(&self) -> Option<&'static str> {
-        self.input.map(assumption)
-    }
-}
-
-pub(crate) fn assumption(input: Input) -> &'static str {
-    match input {
-        Input::Prices => "Input read as prices; results are log returns in percent.",
-        _ => "Input read as returns; results are in their unit.",
     }
 }
 
@@ -91,12 +134,12 @@ impl<T: Findings> Outcome<T> {
         serde_json::to_string_pretty(self).unwrap_or_default()
     }
 
-    /// [`Findings::text`], under the [`assumption`](Self::assumption).
+    /// [`Findings::text`], under [how the data were read](Read::sentences).
     pub fn text(&self) -> Message {
-        let text = self.findings.text();
-        match self.assumption() {
-            Some(assumption) => Message::new(format!("{assumption}\n\n{}", text.marked())),
-            None => text,
+        let text = self.findings.text().reworded(self.read.frequency);
+        match self.read.sentences().join("\n") {
+            read if read.is_empty() => text,
+            read => Message::new(format!("{read}\n\n{}", text.marked())),
         }
     }
 
@@ -107,7 +150,7 @@ impl<T: Findings> Outcome<T> {
 
     /// [`Findings::chart`].
     pub fn chart(&self) -> Option<String> {
-        self.findings.chart()
+        Some(reworded(&self.findings.chart()?, self.read.frequency))
     }
 
     /// [`Findings::rejects`].

@@ -1,9 +1,10 @@
 //! Where a job's forecasts come from: our models run on prices, or anyone's table.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::Result;
-use sysrisk_io::Date;
+use sysrisk_io::{Date, Panel};
 use sysrisk_pipeline::models::{Correlation, Law, Mean, Volatility};
 use sysrisk_pipeline::{Band, Level, Method, Scheme};
 
@@ -13,10 +14,12 @@ use crate::error::usage;
 use crate::levels::TailLevels;
 use crate::model::{Model, Schedule};
 use crate::period::Period;
+use crate::portfolio;
 use crate::reading::Reading;
-use crate::roles::Sign;
+use crate::roles::{Sign, Tail};
 use crate::setting::{
-    DECAY, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN, STATE_VARIABLES, Setting,
+    DECAY, ES_LEVEL, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN, STATE_VARIABLES,
+    Setting, TAIL, WEIGHTS,
 };
 
 pub(crate) const ADAPT: Setting = Setting("adapt");
@@ -39,8 +42,18 @@ pub struct Source {
     pub(crate) data: Data,
     /// Whether they are forecasts.
     pub(crate) is_table: bool,
-    /// How a forecast table's measures are signed.
-    pub sign: Sign,
+    /// The panel of the prices, once it is read.
+    pub(crate) prices: Option<Arc<Panel>>,
+    /// How a forecast table's measures are signed; by default as its VaR shows.
+    pub sign: Option<Sign>,
+    /// The tail that the forecasts are about.
+    pub tail: Tail,
+    /// The level of a forecast table's ES, if it is not the VaR's.
+    pub es_level: Option<Level>,
+    /// P&Ls, returns or prices that are joined by date to a forecast table, as its outcomes.
+    pub outcomes: Option<Data>,
+    /// A weight for each of `series`, which then are one portfolio, rebalanced daily.
+    pub weights: Vec<f64>,
     /// The market's column.
     pub market: Option<String>,
     /// The firms; every other series if there are none.
@@ -71,6 +84,8 @@ pub struct Source {
 
 setters!(Source {
     sign: Sign,
+    tail: Tail,
+    es_level: Level,
     from in period: Date,
     to in period: Date,
     level in levels: Level,
@@ -92,9 +107,11 @@ setters!(Source {
 } into {
     market: String,
     state_variables: Data,
+    outcomes: Data,
 } lists {
     firms: String,
     series: String,
+    weights: f64,
 });
 
 impl Source {
@@ -103,7 +120,12 @@ impl Source {
         Self {
             data: data.into(),
             is_table: false,
-            sign: Sign::default(),
+            prices: None,
+            sign: None,
+            tail: Tail::default(),
+            es_level: None,
+            outcomes: None,
+            weights: Vec::new(),
             market: None,
             firms: Vec::new(),
             series: Vec::new(),
@@ -130,8 +152,13 @@ impl Source {
 
     /// Every file that is read, and so must not be written.
     pub fn files(&self) -> Vec<&Path> {
-        let tables = self.state_variables.iter().chain([&self.data]);
-        tables.filter_map(Data::path).collect()
+        let tables = self.state_variables.iter().chain(&self.outcomes);
+        tables.chain([&self.data]).flat_map(Data::paths).collect()
+    }
+
+    /// Whether the firms or the series are named.
+    pub(crate) fn names_some(&self) -> bool {
+        !self.firms.is_empty() || !self.series.is_empty()
     }
 
     /// Refuses settings that are wrong whatever the data.
@@ -146,8 +173,21 @@ impl Source {
             (JOINT, self.joint),
         ];
         SERIES.excludes(!self.series.is_empty(), &of_firms)?;
-        if !self.is_table && self.sign != Sign::default() {
-            return Err(usage(format!("{SIGN} is for a table of {FORECASTS}")));
+        TAIL.excludes(self.tail == Tail::Upper, &[(MARKET, self.market.is_some())])?;
+        portfolio::check(&self.weights, &self.series)?;
+        if self.is_table && self.outcomes.is_none() && !self.weights.is_empty() {
+            return Err(usage(format!(
+                "{WEIGHTS} needs the prices or returns of the holdings"
+            )));
+        }
+        for (setting, given) in [
+            (SIGN, self.sign == Some(Sign::Loss)),
+            (ES_LEVEL, self.es_level.is_some()),
+            (Setting("outcomes"), self.outcomes.is_some()),
+        ] {
+            if given && !self.is_table {
+                return Err(usage(format!("{setting} is for a table of {FORECASTS}")));
+            }
         }
         let mut of_model = vec![
             (JOINT, self.joint),

@@ -137,6 +137,7 @@ impl Task {
                 .map(|&place| panel.frame().rows()[place])
                 .collect(),
             counts,
+            simulated: Vec::new(),
             origin: None,
         }
     }

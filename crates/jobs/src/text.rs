@@ -60,6 +60,15 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The first few `names`, and how many more there are.
+pub(crate) fn some_of(names: &[&str]) -> String {
+    const MOST: usize = 8;
+    match names.split_at_checked(MOST) {
+        Some((first, more @ [_, ..])) => format!("{} and {} more", first.join(", "), more.len()),
+        _ => names.join(", "),
+    }
+}
+
 /// Serialises a value as the text that shows it.
 pub(crate) fn as_text<S: serde::Serializer>(
     value: &impl fmt::Display,

@@ -38,6 +38,23 @@ pub enum Concern {
     State,
 }
 
+impl Concern {
+    /// Its name in lower case, such as `left_out`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Reading(_) => "reading",
+            Self::Assumed => "assumed",
+            Self::Doubtful => "doubtful",
+            Self::LeftOut => "left_out",
+            Self::Unused => "unused",
+            Self::Fit => "fit",
+            Self::Power => "power",
+            Self::Stale => "stale",
+            Self::State => "state",
+        }
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.message.fmt(f)

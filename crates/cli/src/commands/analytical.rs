@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::PossibleValue;
-use sysrisk_jobs::Analytical;
 use sysrisk_jobs::pipeline::measures::Interval;
 use sysrisk_jobs::pipeline::{Confidence, Level};
+use sysrisk_jobs::{Analytical, Data};
 
 use crate::console::Console;
 use crate::flags::{PeriodArgs, ReadingArgs};
@@ -21,8 +21,9 @@ Examples:
 Each day a normal pair is fitted to the window before it. CoVaR is the firm's quantile given
 the market exactly at its VaR.")]
 pub(crate) struct Args {
-    /// Prices or returns, a column a series; - is standard input
-    file: PathBuf,
+    /// Prices or returns, a column a series; several files are joined by date, and - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// The market's column
     #[arg(long, value_name = "NAME")]
     market: String,
@@ -90,8 +91,9 @@ fn intervals() -> [(PossibleValue, Interval); 3] {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
-    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &[&args.file])?;
-    let mut job = Analytical::new(args.file, args.market);
+    let data = Data::joined(args.files);
+    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &data.paths())?;
+    let mut job = Analytical::new(data, args.market);
     job.firms = args.firms;
     job.portfolio = args.portfolio;
     job.weights = args.weights;

@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sysrisk_jobs::Bands;
 use sysrisk_jobs::bands::BandMethod;
 use sysrisk_jobs::pipeline::inference::{Confidence, Grid, Innovations, Level, Test};
 use sysrisk_jobs::pipeline::models::Volatility;
+use sysrisk_jobs::{Bands, Data};
 
 use crate::console::Console;
-use crate::flags::{PeriodArgs, ReadingArgs};
+use crate::flags::{PeriodArgs, ReadingArgs, WeightArgs};
 use crate::status::Status;
 use crate::values::{self, LAWS, choice};
 
@@ -33,11 +33,14 @@ levels at once. --method likelihood tests them on the window, allows for every e
 a backtest beside the bands. --method backtest tests each (alpha, beta) of a grid on the days
 themselves, and rejects the model if none passes; its bands cover less than they state.")]
 pub(crate) struct Args {
-    /// Prices or returns; - is standard input
-    file: PathBuf,
-    /// The column of the one series
+    /// Prices or returns; several files are joined by date, and - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The column of the one series [default: a file's only one], or with --weights several
     #[arg(long, value_name = "NAME")]
-    series: String,
+    series: Option<String>,
+    #[command(flatten)]
+    portfolio: WeightArgs,
     /// What to invert: a backtest of the days, or the likelihood ratio on the window
     #[arg(long, value_name = "METHOD", default_value = "backtest", value_parser = choice(METHODS))]
     method: BandMethod,
@@ -73,9 +76,9 @@ pub(crate) struct Args {
     /// for likelihood, else t]
     #[arg(long, value_name = "LAW", help_heading = MODEL, value_parser = choice(innovations()))]
     dist: Option<Innovations>,
-    /// Earlier days that the model is estimated on
-    #[arg(long, value_name = "DAYS", default_value_t = 1500, help_heading = MODEL)]
-    window: usize,
+    /// Earlier days that the model is estimated on [default: 1500, or fewer if the data are short]
+    #[arg(long, value_name = "DAYS", help_heading = MODEL)]
+    window: Option<usize>,
     /// Distance between the backtest method's values of alpha and of beta, from 0.001 to 0.25
     #[arg(long, value_name = "STEP", default_value = "0.01", value_parser = grid, help_heading = MODEL)]
     step: Grid,
@@ -110,9 +113,15 @@ fn grid(text: &str) -> Result<Grid, String> {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
-    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &[&args.file])?;
-    let grid = console.table_destination(args.grid_output.as_deref(), &[&args.file])?;
-    let mut job = Bands::new(args.file).series(args.series);
+    let data = Data::joined(args.files);
+    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &data.paths())?;
+    let grid = console.table_destination(args.grid_output.as_deref(), &data.paths())?;
+    let mut job = Bands::new(data).weights(args.portfolio.weights);
+    // One series' name may hold a comma.
+    job.series = match args.series {
+        Some(names) if !job.weights.is_empty() => names.split(',').map(String::from).collect(),
+        name => name.into_iter().collect(),
+    };
     job.days = args.days;
     job.period = args.period.into();
     job.level = args.level;

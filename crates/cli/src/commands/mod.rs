@@ -11,6 +11,7 @@ mod forecast;
 mod measure;
 mod monitor;
 mod panel;
+mod regulatory;
 mod report;
 mod sample;
 mod srisk;
@@ -28,6 +29,7 @@ pub(crate) enum Command {
     Measure(measure::Args),
     Forecast(forecast::Args),
     Backtest(backtest::Args),
+    Regulatory(regulatory::Args),
     Compare(compare::Args),
     Bands(bands::Args),
     Monitor(monitor::Args),
@@ -46,6 +48,7 @@ impl Command {
             Self::Measure(args) => measure::run(args, console),
             Self::Forecast(args) => forecast::run(args, console),
             Self::Backtest(args) => backtest::run(args, console),
+            Self::Regulatory(args) => regulatory::run(args, console),
             Self::Compare(args) => compare::run(args, console),
             Self::Bands(args) => bands::run(args, console),
             Self::Monitor(args) => monitor::run(args, console),

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use sysrisk_jobs::{Panel, Source};
+use sysrisk_jobs::{Data, Panel, Source};
 
 use crate::console::Console;
 use crate::flags::ForecastArgs;
@@ -13,7 +13,7 @@ use crate::status::Status;
     mut_arg("window", |arg| arg.help("Days to estimate on [default: 500]")),
     mut_arg("market", |arg| arg.required(true)),
     mut_args(|arg| {
-        let is_unused = ["series", "method", "decay", "state_variables"].contains(&arg.get_id().as_str());
+        let is_unused = ["series", "weights", "tail", "method", "decay", "state_variables"].contains(&arg.get_id().as_str());
         arg.hide(is_unused)
     }),
     after_help = "\
@@ -24,8 +24,9 @@ Examples:
 --from and --to bound the days that are forecast, so the first result is --days after --from."
 )]
 pub(crate) struct Args {
-    /// Prices or returns, a column a series; - is standard input
-    file: PathBuf,
+    /// Prices or returns, a column a series; several files are joined by date, and - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// Forecasts in the window that is tested at each month end
     #[arg(long, value_name = "N", default_value_t = 250)]
     days: usize,
@@ -49,9 +50,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
-    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &[&args.file])?;
-    let summary = console.table_destination(args.summary.as_deref(), &[&args.file])?;
-    let mut job = Panel::new(args.forecast.apply(Source::prices(args.file)));
+    let data = Data::joined(args.files);
+    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &data.paths())?;
+    let summary = console.table_destination(args.summary.as_deref(), &data.paths())?;
+    let mut job = Panel::new(args.forecast.apply(Source::prices(data)));
     job.days = args.days;
     job.significance = args.significance;
     job.robust = args.robust;

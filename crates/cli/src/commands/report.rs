@@ -5,6 +5,7 @@ use sysrisk_jobs::Report;
 
 use crate::console::Console;
 use crate::flags::{SourceArgs, TestArgs};
+use crate::shell;
 use crate::status::{Status, usage};
 
 /// Write one HTML page with the verdicts, the risk ranking, charts, tests and the monitor
@@ -34,7 +35,7 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     let mut job = Report::new(args.source.into());
     job.tests = args.tests.into();
     job.title = args.title;
-    job.command = command_line(std::env::args_os().map(|word| word.to_string_lossy().into_owned()));
+    job.command = command_line(shell::arguments());
     job.seed = console.seed;
     let output = console.destination(&args.output, &job.source.files())?;
     let extension = args
@@ -59,26 +60,23 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
 
 /// The command as a POSIX shell takes it, without the flags that do not change the page.
 fn command_line(words: impl IntoIterator<Item = String>) -> String {
-    let mut line = "sysrisk".to_owned();
-    let mut words = words.into_iter().skip(1);
+    let (mut words, mut kept) = (words.into_iter(), Vec::new());
     while let Some(word) = words.next() {
-        let is_plain = |c: char| c.is_alphanumeric() || "-_.,/=:+@%".contains(c);
         match word.as_str() {
             "-o" | "--output" | "--threads" => drop(words.next()),
             "-q" | "--quiet" | "--json" => {}
             _ if ["-o", "--output=", "--threads="]
                 .iter()
                 .any(|flag| word.starts_with(flag)) => {}
-            _ if !word.is_empty() && word.chars().all(is_plain) => line += &format!(" {word}"),
-            _ => line += &format!(" '{}'", word.replace('\'', r"'\''")),
+            _ => kept.push(word),
         }
     }
-    line
+    shell::command(kept)
 }
 
 #[test]
 fn the_command_is_quoted_and_leaves_out_where_and_how_fast_it_ran() {
-    let words = "/bin/sysrisk|report|Moody's prices.csv|-o|a.html|--threads=2|--firms|A&B,C|-q";
+    let words = "report|Moody's prices.csv|-o|a.html|--threads=2|--firms|A&B,C|-q";
     let line = command_line(words.split('|').map(String::from));
     assert_eq!(
         line,

@@ -5,7 +5,7 @@ use sysrisk_jobs::io::Date;
 use sysrisk_jobs::pipeline::Level;
 use sysrisk_jobs::pipeline::measures::{CapitalRatio, Unit};
 use sysrisk_jobs::srisk::{AccountData, Method};
-use sysrisk_jobs::{Srisk, parse_day};
+use sysrisk_jobs::{Data, Srisk, parse_day};
 
 use crate::console::Console;
 use crate::flags::{ModelArgs, PeriodArgs, ReadingArgs, ScheduleArgs};
@@ -33,8 +33,9 @@ Examples:
 Each firm's model is fitted afresh at each date, on the returns up to and including it."
 )]
 pub(crate) struct Args {
-    /// Prices or log returns, a column a series; - is standard input
-    file: PathBuf,
+    /// Prices or log returns, a column a series; several files are joined by date, and - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
     /// The market's column
     #[arg(long, value_name = "NAME")]
     market: String,
@@ -104,16 +105,17 @@ fn capital_ratio(text: &str) -> Result<CapitalRatio, String> {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
+    let data = Data::joined(args.files);
     let outputs = console.outputs(
         args.output.as_deref(),
         args.chart.as_deref(),
-        &[&args.file, &args.market_caps, &args.liabilities],
+        &[&data.paths()[..], &[&args.market_caps, &args.liabilities]].concat(),
     )?;
     let accounts = AccountData {
         market_caps: args.market_caps.into(),
         liabilities: args.liabilities.into(),
     };
-    let mut job = Srisk::new(args.file, args.market, accounts);
+    let mut job = Srisk::new(data, args.market, accounts);
     job.firms = args.firms;
     job.reporting_lag = args.reporting_lag;
     job.market_caps_sheet = args.market_caps_sheet;

@@ -57,7 +57,7 @@ impl From<ModelArgs> for Model {
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[group(id = "estimation")]
 pub(crate) struct ScheduleArgs {
-    /// Days to estimate on [default: 1500]
+    /// Days to estimate on [default: 1500, or fewer if the data are short]
     #[arg(long, value_name = "DAYS", help_heading = HEADING)]
     window: Option<usize>,
     /// How the window moves

@@ -25,6 +25,13 @@ impl From<PeriodArgs> for Period {
     }
 }
 
+#[derive(Debug, Clone, clap::Args)]
+pub(crate) struct WeightArgs {
+    /// Take --series as one portfolio with these weights, rebalanced daily
+    #[arg(long, value_name = "W,W", value_delimiter = ',', allow_hyphen_values = true, value_parser = values::number)]
+    pub(crate) weights: Vec<f64>,
+}
+
 /// The levels as typed. A forecast table may have its own.
 #[derive(Debug, Clone, Copy, clap::Args)]
 pub(crate) struct LevelArgs {

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
-use sysrisk_jobs::pipeline::Method;
-use sysrisk_jobs::{Sign, Source};
+use sysrisk_jobs::pipeline::{Level, Method};
+use sysrisk_jobs::{Data, Sign, Source, Tail};
 
 use super::model::{ModelArgs, ScheduleArgs};
 use super::reading::ReadingArgs;
-use super::scope::{LevelArgs, PeriodArgs};
-use crate::values::{SIGNS, choice};
+use super::scope::{LevelArgs, PeriodArgs, WeightArgs};
+use crate::values::{self, SIGNS, TAILS, choice};
 
 fn methods() -> [(PossibleValue, Option<Method>); 5] {
     let named = PossibleValue::new;
@@ -36,9 +36,14 @@ pub(crate) struct ForecastArgs {
     /// The firms [default: every other series]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     firms: Vec<String>,
-    /// Series to treat each on its own, in place of a market and firms
+    /// Series to treat each on its own, in place of a market and firms [default: a file's only one]
     #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with_all = ["market", "firms", "joint"])]
     series: Vec<String>,
+    #[command(flatten)]
+    portfolio: WeightArgs,
+    /// The tail that the forecasts are about; upper is a short position's
+    #[arg(long, value_name = "TAIL", default_value = "lower", value_parser = choice(TAILS))]
+    tail: Tail,
     #[command(flatten)]
     period: PeriodArgs,
     #[command(flatten)]
@@ -73,6 +78,8 @@ impl ForecastArgs {
         source.market = self.market;
         source.firms = self.firms;
         source.series = self.series;
+        source.weights = self.portfolio.weights;
+        source.tail = self.tail;
         source.period = self.period.into();
         source.levels = self.levels.into();
         source.method = self.method;
@@ -89,32 +96,37 @@ impl ForecastArgs {
 
 #[derive(Debug, Clone, clap::Args)]
 pub(crate) struct SourceArgs {
-    /// Prices or returns, a column a series; - is standard input
+    /// Prices or returns, a column a series; several files are joined by date, and - is standard
+    /// input. Beside --forecasts, the outcomes
     #[arg(value_name = "FILE", required_unless_present = "forecasts")]
-    file: Option<PathBuf>,
+    files: Vec<PathBuf>,
     /// Take anyone's forecast table in place of prices
     #[arg(long, value_name = "FILE", conflicts_with_all = [
-        "file", "joint", "adapt", "volatility", "dist", "correlation", "mean", "variance_targeting",
+        "joint", "adapt", "volatility", "dist", "correlation", "mean", "variance_targeting",
         "window", "scheme", "refit_every", "method", "decay", "state_variables",
     ])]
     forecasts: Option<PathBuf>,
-    /// How the table's measures are signed: a 5% VaR is negative as a return, positive as a loss
-    #[arg(
-        long,
-        value_name = "KIND",
-        default_value = "return",
-        conflicts_with = "file", value_parser = choice(SIGNS))]
-    sign: Sign,
+    /// How the table's measures are signed: a 5% VaR is negative as a return, positive as a loss [default: told from the VaR]
+    #[arg(long, value_name = "KIND", requires = "forecasts", value_parser = choice(SIGNS))]
+    sign: Option<Sign>,
+    /// Level of the table's ES, if it is not the VaR's
+    #[arg(long, value_name = "P", requires = "forecasts", value_parser = values::level)]
+    es_level: Option<Level>,
     #[command(flatten)]
     forecast: ForecastArgs,
 }
 
 impl From<SourceArgs> for Source {
     fn from(args: SourceArgs) -> Self {
-        let source = match args.forecasts {
-            Some(table) => Self::forecasts(table),
-            None => Self::prices(args.file.unwrap_or_default()),
+        let outcomes = (!args.files.is_empty()).then(|| Data::joined(args.files.clone()));
+        let mut source = match args.forecasts {
+            Some(table) => outcomes
+                .into_iter()
+                .fold(Self::forecasts(table), Self::outcomes),
+            None => Self::prices(Data::joined(args.files)),
         };
-        args.forecast.apply(source.sign(args.sign))
+        source.sign = args.sign;
+        source.es_level = args.es_level;
+        args.forecast.apply(source)
     }
 }

@@ -226,7 +226,11 @@ fn mistakes_are_named_with_their_remedy() {
     let losses = file("return,var", |day| {
         format!("{},2", if day % 20 == 0 { -3.0 } else { 0.5 })
     });
-    losses.fails("backtest --forecasts f.csv", 1, &["--sign loss"]);
+    losses.fails(
+        "backtest --forecasts f.csv",
+        0,
+        &["read as losses", "--sign loss"],
+    );
     let signed = losses.json("backtest --forecasts f.csv --sign loss --draws 199");
     assert_eq!(find(&signed, "series", "kupiec", false)["observed"], 13);
     losses.fails("backtest --forecasts f.csv --level 0.95", 2, &["0.05"]);
@@ -239,6 +243,6 @@ fn mistakes_are_named_with_their_remedy() {
     no_returns.fails(
         "backtest --forecasts f.csv",
         1,
-        &["var, evar", "needs the column return", "--column"],
+        &["var, evar", "no column of outcomes", "--column"],
     );
 }

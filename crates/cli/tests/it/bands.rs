@@ -159,8 +159,12 @@ fn bad_flags_and_short_data_name_their_cause() {
             &["at most two"],
         ),
         ("-o a.csv --grid-output a.csv", 2, &["two outputs"]),
-        ("", 1, &["prices.csv", "SP500", "1590", "700"]),
-        ("--from 2022-01-03", 1, &["--window 1500", "before --from"]),
+        ("--window 1500", 1, &["prices.csv", "SP500", "1590", "700"]),
+        (
+            "--from 2022-01-03 --window 1500",
+            1,
+            &["--window 1500", "before --from"],
+        ),
         ("--window 100 --from 2023-01-03", 1, &["has 0 days"]),
         ("--window 100 --grid-output prices.csv", 1, &["prices.csv"]),
     ];

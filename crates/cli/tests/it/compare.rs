@@ -79,11 +79,17 @@ fn files_that_cannot_be_compared_are_refused_with_the_cause() {
             &["no measure in common", "no column evar"],
         ),
         (desk(30..56, -2.0), &["no day in common"]),
-        (desk(0..30, 2.0), &["b.csv", "--sign loss"]),
     ] {
         folder.write("b.csv", other);
         folder.fails("compare a.csv b.csv", 1, words);
     }
+    folder.write("b.csv", desk(0..30, 2.0));
+    folder.fails("compare a.csv b.csv", 0, &["b.csv", "read as losses"]);
+    folder.fails(
+        "compare a.csv b.csv --sign return",
+        1,
+        &["b.csv", "--sign loss"],
+    );
     folder.fails("compare a.csv a.csv --sign loss,loss,loss", 2, &["--sign"]);
     assert!(
         folder

@@ -74,7 +74,7 @@ fn mistakes_are_named_by_the_files_own_headers() {
     folder.fails("backtest f.csv", 2, &["--forecasts"]);
     folder.write(
         "f.csv",
-        "date,desk,return,var\n2024-01-02,A,1,-2\n2024-01-02,B,2,-2\n",
+        "date,no,return,var\n2024-01-02,1.5,1,-2\n2024-01-02,2.5,2,-2\n",
     );
     folder.fails(TEST, 1, &["--column series=HEADER"]);
 }

@@ -29,7 +29,7 @@ fn a_static_model_of_calm_years_fails_over_the_months_of_the_crisis() {
 fn mistakes_name_their_flag() {
     let folder = Folder::new();
     folder.fails(
-        "backtest prices.csv --series BAC --horizon 22",
+        "backtest prices.csv --series BAC --horizon 22 --bootstrap 99",
         2,
         &["--horizon"],
     );

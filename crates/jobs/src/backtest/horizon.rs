@@ -11,23 +11,12 @@ use sysrisk_pipeline::measures::{Crisis, LongRun, Unit};
 use crate::context::Context;
 use crate::dated::series;
 use crate::error::usage;
-use crate::setting::{BOOTSTRAP, FORECASTS, HORIZON, MARKET, METHOD, PATHS, SERIES, STEP};
+use crate::horizon::Horizon;
+use crate::setting::{HORIZON, METHOD, PATHS};
 use crate::source::{ADAPT, Source};
 use crate::task::{Task, warn_of_failed_fits};
 use crate::testing::Tests;
 use crate::text::{TextTable, fixed, p_value};
-
-/// The settings of a test of forecasts over several days.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct Horizon {
-    /// Test the firms' MES over this many days, in place of the daily forecasts.
-    pub horizon: Option<usize>,
-    /// Days from the start of one block to the next; half the horizon by default.
-    pub step: Option<usize>,
-    /// Simulated paths for each block; 5,000 by default.
-    pub paths: Option<usize>,
-}
 
 /// The tests of the firms' MES over several days.
 #[derive(Debug, Clone, Serialize)]
@@ -81,32 +70,7 @@ pub struct HorizonRecord {
 }
 
 impl Horizon {
-    /// The horizon, if it is longer than the ordinary tests' one day.
-    pub(super) fn days(&self) -> Option<usize> {
-        self.horizon.filter(|&days| days > 1)
-    }
-
-    pub(super) fn check(&self, source: &Source, tests: &Tests) -> Result<()> {
-        HORIZON.count(self.horizon, 1, 2520)?;
-        STEP.count(self.step, 1, 2520)?;
-        PATHS.count(self.paths, 2, 50_000_000)?;
-        let others = [
-            (FORECASTS, source.is_table),
-            (SERIES, !source.series.is_empty()),
-            (BOOTSTRAP, tests.bootstrap.is_some()),
-            (ADAPT, source.adapt && self.days().is_some()),
-        ];
-        HORIZON.excludes(self.horizon.is_some(), &others)?;
-        match (self.horizon, &source.market) {
-            (Some(_), None) => Err(usage(format!("{HORIZON} needs {MARKET}"))),
-            (None, _) if *self != Self::default() => {
-                Err(usage(format!("{STEP} and {PATHS} need {HORIZON}")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub(super) fn run(
+    pub(super) fn test_mes(
         &self,
         horizon: usize,
         source: &Source,
@@ -114,6 +78,7 @@ impl Horizon {
         context: &Context,
     ) -> Result<HorizonTests> {
         let paths = self.paths.unwrap_or(5000);
+        HORIZON.excludes(true, &[(ADAPT, source.adapt)])?;
         if source.method.is_some() {
             return Err(usage(format!(
                 "{HORIZON} simulates a model; leave out {METHOD}"
@@ -125,8 +90,7 @@ impl Horizon {
         simulation
             .check()
             .map_err(|error| usage(format!("{PATHS}: {error}")))?;
-        let panel = source.panel(context)?;
-        let tasks = source.tasks(&panel, context)?;
+        let (panel, tasks) = (source.panel()?, source.tasks(context)?);
 
         let step = self.step.unwrap_or(horizon.div_ceil(2));
         let backtest = HorizonBacktest::new(horizon)

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use sysrisk_io::Input;
+use sysrisk_io::{Frequency, Input};
 use sysrisk_pipeline::{Backtests, Seed};
 
 use super::records::{DailyTests, Span};
@@ -20,6 +20,7 @@ use crate::testing::warn_of_too_few_draws;
 pub struct Part {
     forecasts: String,
     input: Option<Input>,
+    frequency: Frequency,
     seed: Seed,
     all: bool,
     spans: Vec<Span>,
@@ -32,7 +33,8 @@ impl Outcome<Backtested> {
         let daily = self.daily()?;
         Some(Part {
             forecasts: daily.forecasts.clone(),
-            input: self.input,
+            input: self.read.input,
+            frequency: self.read.frequency,
             seed: self.seed?,
             all: daily.all,
             spans: daily.spans.clone(),
@@ -84,6 +86,7 @@ fn merge(parts: Vec<Part>, context: &Context) -> Result<Backtested> {
         if let Some(input) = part.input {
             context.assume(input);
         }
+        context.record_frequency(part.frequency);
         if !sources.contains(&part.forecasts) {
             sources.push(part.forecasts);
         }

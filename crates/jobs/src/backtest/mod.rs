@@ -11,7 +11,7 @@ use sysrisk_io::Table;
 use sysrisk_pipeline::Seed;
 use sysrisk_pipeline::backtest::Adjustment;
 
-pub use self::horizon::{Horizon, HorizonRecord, HorizonTests};
+pub use self::horizon::{HorizonRecord, HorizonTests};
 pub use self::merge::Part;
 use self::records::Span;
 pub use self::records::{DailyTests, Record, Summary};
@@ -20,8 +20,10 @@ use crate::builder::setters;
 use crate::context::Context;
 use crate::control::Control;
 use crate::error::Error;
+use crate::horizon::Horizon;
 use crate::message::Message;
 use crate::outcome::{Findings, Outcome};
+use crate::setting::{BOOTSTRAP, HORIZON};
 use crate::source::Source;
 use crate::testing::Tests;
 
@@ -71,7 +73,7 @@ setters!(Backtest {
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Backtested {
-    /// Those of one-day forecasts.
+    /// Those of a table of forecasts: of one day, or of single series over several.
     Daily(DailyTests),
     /// Those of the firms' MES over several days.
     Horizon(HorizonTests),
@@ -99,13 +101,20 @@ impl Backtest {
     }
 
     fn test(&self, context: &Context) -> Result<Backtested> {
-        let (source, tests) = (&self.source, &self.tests);
+        let tests = &self.tests;
         tests.check()?;
-        self.multi_day.check(source, tests)?;
-        if let Some(days) = self.multi_day.days() {
-            return (self.multi_day.run(days, source, tests, context)).map(Backtested::Horizon);
+        self.multi_day.check()?;
+        HORIZON.excludes(
+            self.multi_day.horizon.is_some(),
+            &[(BOOTSTRAP, tests.bootstrap.is_some())],
+        )?;
+        let source = &self.source.settled(context)?;
+        let is_of_firms = source.market.is_some() && !source.is_table;
+        if let Some(days) = self.multi_day.days().filter(|_| is_of_firms) {
+            return (self.multi_day.test_mes(days, source, tests, context))
+                .map(Backtested::Horizon);
         }
-        let subjects = source.load(context)?;
+        let subjects = source.load_over(self.multi_day, context)?;
         let extras = self.all || !self.main_only;
         let results = tests.run(&subjects, source.market.as_deref(), extras, context)?;
         let spans = subjects.iter().map(Span::of).collect();

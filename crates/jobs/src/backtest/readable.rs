@@ -173,6 +173,20 @@ fn footnotes(document: &DailyTests, results: &Backtests, all: bool) -> Vec<Strin
         "The overall verdict joins the main tests, among which one will often reject by chance."
             .to_owned(),
     );
+    if let Some(blocks) = document
+        .dated
+        .iter()
+        .find_map(|dated| dated.table.overlap())
+    {
+        let overlap = match blocks.step < blocks.horizon {
+            true => "; the tests allow for their overlap, and err on the side of a pass",
+            false => "",
+        };
+        notes.push(format!(
+            "Each row is a return over {} days{overlap}.",
+            blocks.horizon
+        ));
+    }
     let family = results
         .series
         .iter()

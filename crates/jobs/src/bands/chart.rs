@@ -125,13 +125,13 @@ fn over_time(findings: &Banded, band: &Paths<'_>, days: &[impl Coordinate]) -> C
         (Some(band), Some(pointwise), _) => chart
             .layer(shade(band, "band").colour(Colour::Sky))
             .layer(shade(pointwise, "for one day").colour(Colour::Blue)),
-        (Some(band), None, Some(estimate)) => chart
-            .layer(shade(band, "band").colour(Colour::Sky))
-            .layer(
+        (Some(band), None, Some(estimate)) => {
+            chart.layer(shade(band, "band").colour(Colour::Sky)).layer(
                 Layer::line(days.iter().zip(estimate))
                     .label("Least rejected")
                     .colour(Colour::Black),
-            ),
+            )
+        }
         _ => chart,
     };
     let fitted = band

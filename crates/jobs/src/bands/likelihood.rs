@@ -55,7 +55,7 @@ impl Bands {
         backtest: &GarchInversion,
         context: &Context,
     ) -> Result<Profiled> {
-        let (window, later) = sample.split_at(self.window);
+        let (window, later) = sample.split_at(self.history());
         let method = match self.innovations() {
             Innovations::Parametric(law) => {
                 ProfileLikelihood::new(Garch::new(self.equation()).law(law))
@@ -87,7 +87,7 @@ impl Bands {
                 significant(reach, 2)
             ));
         }
-        if self.window < SHORT_WINDOW {
+        if self.history() < SHORT_WINDOW {
             context.warn(Concern::Fit, format!(
                 "the bands may cover less than they state with a {WINDOW} under {SHORT_WINDOW} days"
             ));

@@ -245,7 +245,7 @@ impl Banded {
             "test": settings.test.to_string(),
             "confidence": settings.confidence,
             "coverage": Message::new(self.coverage()),
-            "window": settings.window,
+            "window": settings.history(),
             "days": self.returns.len(),
             "rejected": self.is_rejected(),
             "bands": self.band_rows(),
@@ -354,7 +354,7 @@ impl Banded {
             self.heading(),
             self.returns.len(),
             self.day(0),
-            settings.window,
+            settings.history(),
             lines.join("\n"),
             end = self.day(last),
         )

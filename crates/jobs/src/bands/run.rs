@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use anyhow::{Context as _, Result, bail};
-use sysrisk_io::Returns;
+use sysrisk_io::{Panel, Returns};
 use sysrisk_pipeline::inference::{self, GarchInversion, Grid, Innovations, Test, Thresholds};
 use sysrisk_pipeline::models::Volatility;
 
@@ -11,11 +11,13 @@ use super::output::{Banded, Inverted};
 use super::settings::{BandMethod, Bands};
 use crate::context::Context;
 use crate::error::usage;
+use crate::portfolio;
 use crate::setting::{
     ASYMPTOTIC, DAYS, DIST, DRAWS, FROM, LAGS, LEVEL, METHOD, SERIES, STEP, TEST, TEST_LEVEL, TO,
-    VOLATILITY, WINDOW, typed,
+    VOLATILITY, WEIGHTS, WINDOW, typed,
 };
 use crate::warning::Concern;
+use crate::window::Room;
 
 const DEFAULT_DAYS: usize = 90;
 const MOST_DAYS: usize = 20_000;
@@ -23,17 +25,38 @@ const MOST_LEVELS: usize = 20;
 
 impl Bands {
     pub(super) fn invert(&self, context: &Context) -> Result<Banded> {
-        let inversion = self.inversion()?.seed(context.seed);
-        let names = self.series.as_slice();
-        if names.is_empty() {
-            return Err(usage(format!("name the column with {SERIES}")));
+        self.inversion()?;
+        portfolio::check(&self.weights, &self.series)?;
+        if self.series.len() > 1 && self.weights.is_empty() {
+            return Err(usage(format!(
+                "bands are of one of the {SERIES}, or of their portfolio with {WEIGHTS}"
+            )));
         }
-        let panel = self.reading.panel(&self.data, names, context)?;
-        let returns = panel.returns(names)?;
+        let reading = self.reading.needing(self.period, self.history());
+        let panel = reading.panel(&self.data, &self.series, context)?;
+        let panel = portfolio::weighted(panel, &self.weights, context)?;
+        let returns = panel.returns(panel.names())?;
+        let period = self.period.range(returns.dates(), returns.len());
+        let room = period
+            .ok()
+            .filter(|_| self.window.is_none())
+            .map(|period| Room {
+                until_end: period.end,
+                before_start: self.period.from.map(|_| period.start),
+            });
+        let days = self.days.unwrap_or(DEFAULT_DAYS);
+        let window = room.map_or(self.history(), |room| {
+            room.window(self.history(), days, context)
+        });
+        self.clone().window(window).bound(&panel, &returns, context)
+    }
+
+    fn bound(&self, panel: &Panel, returns: &Returns, context: &Context) -> Result<Banded> {
+        let inversion = self.inversion()?.seed(context.seed);
         let name = &returns.names()[0];
         let place = || format!("{}: {name}", panel.frame().file());
-        let days = self.places(&returns).with_context(place)?;
-        let sample = &returns.columns()[0][days.start - self.window..days.end];
+        let days = self.places(returns).with_context(place)?;
+        let sample = &returns.columns()[0][days.start - self.history()..days.end];
 
         if inversion.is_powerless(days.len()) {
             context.warn(Concern::Power, format!("the C test can hardly reject any point, as a correct model too often has no hit; raise {DAYS} or {TEST_LEVEL}"));
@@ -58,7 +81,7 @@ impl Bands {
             name: name.clone(),
             dates: returns.dates().map(|dates| dates[days].to_vec()),
             rows: rows.collect(),
-            returns: sample[self.window..].to_vec(),
+            returns: sample[self.history()..].to_vec(),
             in_percent: panel.in_percent(),
             result,
         })
@@ -68,7 +91,7 @@ impl Bands {
     fn inversion(&self) -> Result<GarchInversion> {
         self.period.check()?;
         DAYS.count(self.days, 1, MOST_DAYS)?;
-        WINDOW.count(self.window, 30, 100_000)?;
+        WINDOW.count(self.history(), 30, 100_000)?;
         LAGS.count(self.lags, 1, 100)?;
         DRAWS.count(self.draws, 1, 1_000_000)?;
         let [test_u, test_c] = [TEST.is("u"), TEST.is("c")];
@@ -140,7 +163,7 @@ impl Bands {
             }
         }
 
-        let inversion = GarchInversion::new(self.window)
+        let inversion = GarchInversion::new(self.history())
             .innovations(self.innovations())
             .test(self.test)
             .grid(self.step)
@@ -167,7 +190,7 @@ impl Bands {
     /// The places of the days to test. Each has a whole window before it.
     fn places(&self, returns: &Returns) -> Result<Range<usize>> {
         let Range { start, end } = self.period.range(returns.dates(), returns.len())?;
-        let window = self.window;
+        let window = self.history();
         let Some(from) = self.period.from else {
             let days = self.days.unwrap_or(DEFAULT_DAYS);
             if end < window + days {

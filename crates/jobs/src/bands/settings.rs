@@ -50,7 +50,7 @@ impl FromStr for BandMethod {
 /// use sysrisk_jobs::bands::BandMethod;
 /// use sysrisk_jobs::{Bands, Control, Data};
 ///
-/// let job = Bands::new(Data::sample()).series("JPM").method(BandMethod::Likelihood);
+/// let job = Bands::new(Data::sample()).series(["JPM"]).method(BandMethod::Likelihood);
 /// assert!(job.run(&Control::new())?.table().to_csv()?.starts_with("date,measure,level,return,lower"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -59,8 +59,10 @@ impl FromStr for BandMethod {
 pub struct Bands {
     /// Prices or returns.
     pub data: Data,
-    /// The column of the one series.
-    pub series: Option<String>,
+    /// The one series, or a portfolio's. The only one of the data needs no naming.
+    pub series: Vec<String>,
+    /// A weight for each of `series`, which then are one portfolio, rebalanced daily.
+    pub weights: Vec<f64>,
     /// The days to give bands for: the last of the period, or the first if it has a start. By
     /// default 90, or all from its start.
     pub days: Option<usize>,
@@ -76,8 +78,8 @@ pub struct Bands {
     pub volatility: Option<Volatility>,
     /// The law of the standardised returns: by default skew-t for the likelihood, and t otherwise.
     pub dist: Option<Innovations>,
-    /// Days that the model is estimated on; 1,500 by default.
-    pub window: usize,
+    /// Days that the model is estimated on; by default 1,500, or fewer if the data are short.
+    pub window: Option<usize>,
     /// The backtest method's grid of α and β; its step is 0.01 by default.
     pub step: Grid,
     /// The backtest to invert, or to show beside the likelihood; Pearson's by default.
@@ -112,9 +114,10 @@ setters!(Bands {
     seed: Seed,
     reading: Reading,
 } into {
-    series: String,
     dist: Innovations,
 } lists {
+    series: String,
+    weights: f64,
     level: Level,
     test_level: Level,
 });
@@ -124,7 +127,8 @@ impl Bands {
     pub fn new(data: impl Into<Data>) -> Self {
         Self {
             data: data.into(),
-            series: None,
+            series: Vec::new(),
+            weights: Vec::new(),
             days: None,
             period: Period::default(),
             level: vec![Level::default()],
@@ -132,7 +136,7 @@ impl Bands {
             method: BandMethod::default(),
             volatility: None,
             dist: None,
-            window: 1500,
+            window: None,
             step: Grid::default(),
             test: Test::Pearson,
             test_level: Vec::new(),
@@ -142,6 +146,11 @@ impl Bands {
             seed: Seed::default(),
             reading: Reading::default(),
         }
+    }
+
+    /// The window, or the default.
+    pub(super) fn history(&self) -> usize {
+        self.window.unwrap_or(1500)
     }
 
     /// The variance equation, or the method's default.

@@ -1,11 +1,12 @@
-//! The series and days that two tables share.
+//! The series and days that tables share.
 
 use anyhow::{Result, bail};
+use sysrisk_io::Date;
 use sysrisk_pipeline::ForecastTable;
 
 use crate::context::Context;
 use crate::dated::DatedForecasts;
-use crate::forecast_file::ForecastFile;
+use crate::forecast_file::UNNAMED;
 use crate::setting::FIRMS;
 use crate::warning::Concern;
 
@@ -17,7 +18,7 @@ pub(super) fn same_series<'a>(
     context: &Context,
 ) -> Result<Vec<[&'a DatedForecasts; 2]>> {
     if let ([a], [b]) = (first, second)
-        && [a.name(), b.name()].contains(&ForecastFile::UNNAMED)
+        && [a.name(), b.name()].contains(&UNNAMED)
     {
         return Ok(vec![[a, b]]);
     }
@@ -54,45 +55,62 @@ pub(super) fn same_series<'a>(
     Ok(pairs)
 }
 
-/// Both series on the days that they share, if there are any.
-pub(super) fn same_days(
-    [a, b]: [&DatedForecasts; 2],
-    files: &[String; 2],
+/// Each series on the days that all share, if there are any. `sources` says where each is from.
+pub(super) fn on_shared_days(
+    all: &[&DatedForecasts],
+    sources: &[String],
     context: &Context,
-) -> Result<Option<[DatedForecasts; 2]>> {
-    let places: Vec<[usize; 2]> = match (&a.dates, &b.dates) {
-        (Some(ours), Some(theirs)) => (ours.iter().enumerate())
-            .filter_map(|(place, date)| Some([place, theirs.binary_search(date).ok()?]))
-            .collect(),
-        _ if a.table.len() == b.table.len() => {
+) -> Result<Option<Vec<DatedForecasts>>> {
+    let calendars: Option<Vec<&Vec<Date>>> = all.iter().map(|dated| dated.dates.as_ref()).collect();
+    let days = all[0].table.len();
+    let places: Vec<Vec<usize>> = match (
+        calendars,
+        all.iter().position(|other| other.table.len() != days),
+    ) {
+        (Some(calendars), _) => {
+            let in_all = |date| {
+                calendars
+                    .iter()
+                    .map(|dates| dates.binary_search(date).ok())
+                    .collect()
+            };
+            calendars[0].iter().filter_map(in_all).collect()
+        }
+        (None, None) => {
             context.warn(
                 Concern::Assumed,
                 "without dates in both files, the rows are matched in order",
             );
-            (0..a.table.len()).map(|place| [place; 2]).collect()
+            (0..days).map(|place| vec![place; all.len()]).collect()
         }
-        _ => bail!(
-            "{} has {} days of {} and {} has {}, and without dates in both they cannot be matched",
-            files[0],
-            a.table.len(),
-            a.name(),
-            files[1],
-            b.table.len()
+        (None, Some(other)) => bail!(
+            "{} has {days} days of {} and {} has {}, and without dates in both they cannot be matched",
+            sources[0],
+            all[0].name(),
+            sources[other],
+            all[other].table.len()
         ),
     };
     if places.is_empty() {
         return Ok(None);
     }
-    let keep = |subject: &DatedForecasts, side: usize| -> Result<DatedForecasts> {
+    let keep = |(side, subject): (usize, &&DatedForecasts)| -> Result<DatedForecasts> {
         let kept = || places.iter().map(move |place| place[side]);
         let alone = subject.table.len() - places.len();
         if alone > 0 {
-            let (name, file) = (subject.name(), &files[side]);
-            context.warn(Concern::LeftOut, format!(
-                "{name}: {alone} of the days in {file} are not in the other file and are left out"
-            ));
+            let (name, source) = (subject.name(), &sources[side]);
+            let rest = if all.len() == 2 {
+                "the other file"
+            } else {
+                "all the others"
+            };
+            let message = format!(
+                "{name}: {alone} of the days in {source} are not in {rest} and are left out"
+            );
+            context.warn(Concern::LeftOut, message);
         }
-        let mut table = ForecastTable::new(subject.name(), subject.table.levels());
+        let empty = ForecastTable::new(subject.name(), subject.table.levels());
+        let mut table = empty.with_overlap(subject.table.overlap());
         for (column, values) in subject.table.columns() {
             table = table.with(column, kept().map(|place| values[place]).collect())?;
         }
@@ -100,9 +118,12 @@ pub(super) fn same_days(
             table,
             dates: (subject.dates.as_ref()).map(|dates| kept().map(|place| dates[place]).collect()),
             rows: kept().map(|place| subject.rows[place]).collect(),
-            counts: subject.counts,
-            origin: None,
+            ..(*subject).clone()
         })
     };
-    Ok(Some([keep(a, 0)?, keep(b, 1)?]))
+    all.iter()
+        .enumerate()
+        .map(keep)
+        .collect::<Result<_>>()
+        .map(Some)
 }

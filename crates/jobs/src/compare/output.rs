@@ -3,27 +3,137 @@
 use serde::Serialize;
 use sysrisk_io::{Day, Table};
 use sysrisk_pipeline::backtest::Side;
-use sysrisk_pipeline::{Column, RankedMeasure};
+use sysrisk_pipeline::{Column, RankedMeasure, Seed};
 
 use crate::dated::DatedForecasts;
 use crate::message::Message;
 use crate::outcome::Findings;
-use crate::text::{TextTable, fixed, p_value, printable, significant};
+use crate::text::{TextTable, fixed, p_value, percent, printable, significant};
 
-/// The comparison of two tables. Its table has a row for each series and measure.
+/// A comparison. Two tables with one model each have `a`, `b` and `comparisons`; any others have a
+/// `confidence_set`. Its table has a row for each entry of whichever it has.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Compared {
     /// The name of table A.
+    #[serde(skip_serializing_if = "String::is_empty")]
     pub a: String,
     /// That of B.
+    #[serde(skip_serializing_if = "String::is_empty")]
     pub b: String,
-    /// The p-value at or below which one is called better.
+    /// The names of all tables.
+    #[serde(skip)]
+    pub files: Vec<String>,
+    /// The p-value at or below which a model is called worse.
     pub significance: f64,
-    /// Each measure of each series.
+    /// The seed behind the confidence set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<Seed>,
+    /// The test of A against B in each measure of each series.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub comparisons: Vec<Row>,
+    /// Each model in each measure of each series, best first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub confidence_set: Vec<Standing>,
     /// The measures that could not be scored.
     pub skipped: Vec<Skipped>,
+}
+
+/// One model's place in one measure of one series.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Standing {
+    /// The series or firm.
+    pub series: String,
+    /// The level of the forecasts.
+    pub level: f64,
+    /// The measure.
+    pub measure: Column,
+    /// The scoring function's name.
+    pub score: &'static str,
+    /// The days compared.
+    pub n: usize,
+    /// The first.
+    pub first: Day,
+    /// The last.
+    pub last: Day,
+    /// The model's place, from 1.
+    pub rank: usize,
+    /// Its table, if there are several, and its name there, if that has several.
+    pub model: String,
+    /// Its mean score. Lower is better.
+    pub mean_score: f64,
+    /// The smallest significance at which it leaves the confidence set.
+    pub p_value: f64,
+    /// Whether it is in the set: the data do not show that another is better.
+    pub kept: bool,
+    /// Why it was dropped, if not for this score.
+    pub note: Option<String>,
+}
+
+impl Compared {
+    pub(super) fn new(files: Vec<String>, significance: f64) -> Self {
+        Self {
+            a: String::new(),
+            b: String::new(),
+            files,
+            significance,
+            seed: None,
+            comparisons: Vec::new(),
+            confidence_set: Vec::new(),
+            skipped: Vec::new(),
+        }
+    }
+
+    fn standings_text(&self) -> String {
+        let mut text = format!(
+            "A lower score is better. The models that are kept form the {} confidence set: the \
+             data\ncannot tell them from the best.\n",
+            percent(1.0 - self.significance)
+        );
+        for rows in
+            (self.confidence_set).chunk_by(|a, b| (&a.series, a.level) == (&b.series, b.level))
+        {
+            let mut header = vec!["measure", "rank", "model", "mean score", "p-value", "set"];
+            header.extend(rows.iter().any(|row| row.note.is_some()).then_some("note"));
+            let mut table = TextTable::new(header);
+            for row in rows {
+                table.row([
+                    row.measure.name(),
+                    &row.rank.to_string(),
+                    &row.model,
+                    &significant(row.mean_score, 5),
+                    &p_value(row.p_value),
+                    if row.kept { "kept" } else { "dropped" },
+                    row.note.as_deref().unwrap_or_default(),
+                ]);
+            }
+            let Standing {
+                series,
+                level,
+                n,
+                first,
+                last,
+                ..
+            } = &rows[0];
+            text += &format!("\n{series}: level {level}, {n} days, {first} to {last}\n{table}");
+        }
+        printable(&format!("{text}\n{}", skipped_lines(self)))
+    }
+
+    fn standings_table(&self) -> Table {
+        let rows = || self.confidence_set.iter();
+        Table::new()
+            .texts("series", rows().map(|row| &row.series))
+            .numbers("level", rows().map(|row| row.level))
+            .texts("measure", rows().map(|row| row.measure.name()))
+            .integers("n", rows().map(|row| row.n as i64))
+            .integers("rank", rows().map(|row| row.rank as i64))
+            .texts("model", rows().map(|row| &row.model))
+            .numbers("mean_score", rows().map(|row| row.mean_score))
+            .numbers("p_value", rows().map(|row| row.p_value))
+            .texts("kept", rows().map(|row| row.kept.to_string()))
+    }
 }
 
 /// One measure of one series. A lower score is better.
@@ -76,10 +186,16 @@ pub struct Skipped {
 
 impl Findings for Compared {
     fn text(&self) -> Message {
-        Message::new(readable(self))
+        Message::new(match self.confidence_set.is_empty() {
+            true => readable(self),
+            false => self.standings_text(),
+        })
     }
 
     fn table(&self) -> Table {
+        if !self.confidence_set.is_empty() {
+            return self.standings_table();
+        }
         let rows = || self.comparisons.iter();
         Table::new()
             .texts("series", rows().map(|row| &row.series))

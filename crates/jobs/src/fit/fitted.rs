@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use anyhow::anyhow;
 use serde::Serialize;
-use sysrisk_io::Returns;
+use sysrisk_io::{Panel, Returns};
 use sysrisk_pipeline::models::{
     Boundary, Estimate, GarchFit, LjungBox, Multivariate, MultivariateFit, Parameter,
 };
 
 use crate::error::Error;
+use crate::filter::{Held, Process, Stretch};
 use crate::model::Model;
 use crate::setting::{DIST, VOLATILITY};
 
@@ -44,9 +45,9 @@ pub struct Fitted {
     pub series: Vec<FittedSeries>,
     /// What joins several series.
     pub correlation: Option<FittedCorrelation>,
-    /// Such as ", 2012-01-03 to 2016-12-30", if there are dates.
+    /// The model with its days, for a [`Filter`](crate::Filter).
     #[serde(skip)]
-    pub(crate) span: String,
+    pub held: Held,
 }
 
 /// One series of a fit.
@@ -155,30 +156,37 @@ impl Fitted {
     /// Fits one series, or several jointly, on some of their `days`.
     pub(crate) fn new(
         model: &Model,
+        panel: &Panel,
         returns: &Returns,
         days: Range<usize>,
     ) -> Result<Self, sysrisk_pipeline::Error> {
         let names: Vec<&str> = returns.names().iter().map(String::as_str).collect();
         let columns = returns.columns().iter();
         let columns: Vec<&[f64]> = columns.map(|all| &all[days.clone()]).collect();
+        let held = |start| Held {
+            model: model.describe(columns.len() > 1),
+            start,
+            days: Stretch::new(panel, returns, days.clone()),
+        };
         let fitted = match columns[..] {
-            [single] => model
-                .garch()
-                .fit(single)
-                .and_then(|fit| Self::of_series(&fit, names[0])),
+            [single] => model.garch().fit(single).and_then(|fit| {
+                Self::of_series(&fit, held(Process::Series(fit.process_at_start())))
+            }),
             _ => Multivariate::new(model.garch(), model.correlation)
                 .fit(&columns)
-                .and_then(|fit| Self::of_several(&fit, &names)),
+                .and_then(|fit| {
+                    Self::of_several(&fit, held(Process::Several(fit.process_at_start())))
+                }),
         };
-        let fitted = fitted.map_err(|error| sysrisk_pipeline::Error::of_model(&names, error))?;
-        Ok(Self {
-            model: model.describe(columns.len() > 1),
-            span: match returns.dates().map(|dates| &dates[days]) {
-                Some([first, .., last]) => format!(", {first} to {last}"),
-                _ => String::new(),
-            },
-            ..fitted
-        })
+        fitted.map_err(|error| sysrisk_pipeline::Error::of_model(&names, error))
+    }
+
+    /// Such as ", 2012-01-03 to 2016-12-30", if there are dates.
+    pub(crate) fn span(&self) -> String {
+        match self.held.days.dates.as_deref() {
+            Some([first, .., last]) => format!(", {first} to {last}"),
+            _ => String::new(),
+        }
     }
 
     /// Refuses values that are not estimates.
@@ -198,10 +206,9 @@ impl Fitted {
         Err(Error::new(failure, ""))
     }
 
-    fn of_series(fit: &GarchFit, name: &str) -> Result<Self, sysrisk_pipeline::models::Error> {
+    fn of_series(fit: &GarchFit, held: Held) -> Result<Self, sysrisk_pipeline::models::Error> {
         Ok(Self {
-            model: String::new(),
-            span: String::new(),
+            model: held.model.clone(),
             n: fit.days(),
             converged: fit.converged(),
             loglik: fit.log_likelihood(),
@@ -209,23 +216,23 @@ impl Fitted {
             bic: fit.bic(),
             start_up: START_UP,
             std_error_kind: SANDWICH,
-            series: vec![FittedSeries::new(fit, name)?],
+            series: vec![FittedSeries::new(fit, &held.series()[0])?],
             correlation: None,
+            held,
         })
     }
 
     fn of_several(
         fit: &MultivariateFit,
-        series: &[&str],
+        held: Held,
     ) -> Result<Self, sysrisk_pipeline::models::Error> {
-        let margins = fit.margins().iter().zip(series);
+        let margins = fit.margins().iter().zip(held.series());
         let [params, std_errors] = values(
             &[Parameter::A, Parameter::B, Parameter::Nu],
             &fit.estimates()?,
         );
         Ok(Self {
-            model: String::new(),
-            span: String::new(),
+            model: held.model.clone(),
             n: fit.days(),
             converged: fit.converged(),
             loglik: fit.log_likelihood(),
@@ -249,6 +256,7 @@ impl Fitted {
                     .map(|row| row.to_vec())
                     .collect(),
             }),
+            held,
         })
     }
 

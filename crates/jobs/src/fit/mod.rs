@@ -15,12 +15,13 @@ use crate::cautions::{warn_if_short, warn_if_stale};
 use crate::context::Context;
 use crate::control::Control;
 use crate::data::Data;
-use crate::error::{Error, usage};
+use crate::error::Error;
 use crate::model::Model;
 use crate::outcome::Outcome;
 use crate::period::Period;
+use crate::portfolio;
 use crate::reading::Reading;
-use crate::setting::{FROM, SERIES, TO};
+use crate::setting::{FROM, TO};
 
 /// Fits a model to one series, or to several jointly.
 ///
@@ -37,8 +38,10 @@ use crate::setting::{FROM, SERIES, TO};
 pub struct Fit {
     /// Prices or returns, a column a series.
     pub data: Data,
-    /// The series to fit.
+    /// The series to fit. The only one of the data needs no naming.
     pub series: Vec<String>,
+    /// A weight for each of `series`, which then are one portfolio, rebalanced daily.
+    pub weights: Vec<f64>,
     /// The returns to use.
     pub period: Period,
     /// The model.
@@ -58,6 +61,7 @@ setters!(Fit {
     reading: Reading,
 } lists {
     series: String,
+    weights: f64,
 });
 
 impl Fit {
@@ -66,6 +70,7 @@ impl Fit {
         Self {
             data: data.into(),
             series: Vec::new(),
+            weights: Vec::new(),
             period: Period::default(),
             model: Model::default(),
             reading: Reading::default(),
@@ -83,20 +88,22 @@ impl Fit {
 
     fn fit(&self, context: &Context) -> Result<Fitted> {
         self.period.check()?;
-        if self.series.is_empty() {
-            return Err(usage(format!("name the columns to fit with {SERIES}")));
-        }
-        let panel = self.reading.panel(&self.data, &self.series, context)?;
+        portfolio::check(&self.weights, &self.series)?;
+        let panel =
+            self.reading
+                .needing(self.period, 0)
+                .panel(&self.data, &self.series, context)?;
+        let panel = portfolio::weighted(panel, &self.weights, context)?;
         let (file, returns) = (panel.frame().file(), panel.returns(panel.names())?);
         let days = self.period.range(returns.dates(), returns.len())?;
         let is_narrowed = days.len() < returns.len();
         let fitted =
-            Fitted::new(&self.model, &returns, days.clone()).with_context(
-                || match is_narrowed {
+            Fitted::new(&self.model, &panel, &returns, days.clone()).with_context(|| {
+                match is_narrowed {
                     true => format!("{file}, inside {FROM} and {TO}"),
                     false => file.to_owned(),
-                },
-            )?;
+                }
+            })?;
         warn_if_short(days.len(), context);
         warn_if_stale(&returns, days, context);
         Ok(fitted)

@@ -52,13 +52,13 @@ fn estimates(fitted: &Fitted) -> Vec<EstimateRow<'_>> {
 }
 
 fn readable(fitted: &Fitted) -> String {
+    let span = fitted.span();
     let Fitted {
         model,
         n,
         loglik,
         aic,
         bic,
-        span,
         ..
     } = fitted;
     let status = if fitted.converged {

@@ -1,96 +1,83 @@
 //! Warnings about a forecast table that can be read but may not mean what it seems to.
 
-use sysrisk_io::Frame;
-use sysrisk_pipeline::{Column, ForecastTable};
+use sysrisk_pipeline::measures::{expected_shortfall, value_at_risk};
+use sysrisk_pipeline::models::{Forecast, Innovation, Moments};
+use sysrisk_pipeline::{Column, Doubt, ForecastTable};
 
+use super::paired::Paired;
 use crate::context::Context;
-use crate::roles::Sign;
+use crate::setting::ES_LEVEL;
 use crate::text::counted;
 use crate::warning::Concern;
 
-/// Each return with its VaR and its PIT.
-const SERIES: [[Column; 3]; 2] = [
-    [Column::Return, Column::Var, Column::Pit],
-    [Column::MarketReturn, Column::MarketVar, Column::MarketPit],
-];
-
-/// Warns of the `days` that a missing value takes out, and of the hits that go with them.
-pub(super) fn warn_of_lost_days(
-    name: &str,
-    frame: &Frame,
-    columns: &[(Column, Vec<f64>)],
-    days: &[usize],
-    sign: Sign,
-    context: &Context,
-) {
-    let Some(&first) = days.first() else { return };
-    let Some((blank, _)) = columns.iter().find(|(_, values)| values[first].is_nan()) else {
+/// Warns of the days that a missing value takes out, and of the hits that go with them.
+pub(super) fn warn_of_lost_days(paired: &Paired, kept: &[usize], context: &Context) {
+    let is_lost = |day: &usize| kept.binary_search(day).is_err();
+    let lost: Vec<usize> = (0..paired.rows.len()).filter(is_lost).collect();
+    let Some(&first) = lost.first() else { return };
+    let Some((_, blank, _)) = paired.filled().find(|(.., values)| values[first].is_nan()) else {
         return;
     };
-    let get = |wanted| Some(&columns.iter().find(|(column, _)| *column == wanted)?.1);
     let is_hit = |day: usize| {
-        let mut pairs = SERIES
+        let pairs = [
+            [Column::Return, Column::Var],
+            [Column::MarketReturn, Column::MarketVar],
+        ];
+        let mut pairs = pairs
             .iter()
-            .filter_map(|&[returns, var, _]| get(returns).zip(get(var)));
-        pairs.any(|(returns, var)| returns[day] <= sign.factor() * var[day])
+            .filter_map(|pair| paired.get(pair[0]).zip(paired.get(pair[1])));
+        pairs.any(|(returns, var)| returns[day] <= var[day])
     };
-    let hits = match days.iter().filter(|&&day| is_hit(day)).count() {
+    let hits = match lost.iter().filter(|&&day| is_hit(day)).count() {
         0 => String::new(),
         hits => format!(", and so {} of the VaR", counted(hits, "hit")),
     };
-    context.warn(Concern::LeftOut, format!(
-        "{}: every test of {name} leaves out {} with a missing value{hits}; the first is row {}, \
-         column {blank}",
-        frame.file(),
-        counted(days.len(), "day"),
-        frame.rows()[first],
-    ));
+    let date = paired
+        .dates
+        .as_ref()
+        .map(|dates| format!("{}, at ", dates[first]));
+    let (Paired { file, name, .. }, row) = (paired, paired.rows[first]);
+    let (days, date) = (counted(lost.len(), "day"), date.unwrap_or_default());
+    let message = format!(
+        "{file}: every test of {name} leaves out {days} with a missing value{hits}; the first is \
+         {date}row {row}, column {blank}"
+    );
+    context.warn(Concern::LeftOut, message);
 }
 
-/// Warns when the PITs and the VaR disagree on more hits than rounding explains.
-pub(super) fn warn_of_pits(table: &ForecastTable, file: &str, context: &Context) {
-    let level = table.levels().market.get();
-    for columns @ [_, var_column, pit_column] in SERIES {
-        let [Some(returns), Some(var), Some(pit)] = columns.map(|column| table.get(column)) else {
-            continue;
-        };
-        let days = || (0..table.len()).map(|day| (returns[day] <= var[day], pit[day] <= level));
-        let either = days().filter(|&(by_var, by_pit)| by_var || by_pit).count();
-        let differing = days().filter(|&(by_var, by_pit)| by_var != by_pit).count();
-        if differing > 2 && 2 * differing > either {
-            context.warn(Concern::Doubtful, format!(
-                "{file}: {var_column} and {pit_column} of {} disagree on {differing} of {either} \
-                 hits; check the level, and that the PIT is the chance of a return at or below \
-                 the one that came",
-                table.name()
-            ));
+/// Passes on the table's own doubts, and warns of an ES that looks as if it had another level.
+pub(super) fn warn_of_table(paired: &Paired, table: &ForecastTable, context: &Context) {
+    let Paired { file, name, .. } = paired;
+    for doubt in table.doubts() {
+        // Only a sign that the caller has stated leaves a measure positive.
+        if !matches!(doubt, Doubt::Positive { .. }) {
+            context.warn(Concern::Doubtful, format!("{file}: in {name}, {doubt}"));
         }
+    }
+    if let Some([found, normal]) = es_ratios(table)
+        && (0.95..(1.0 + normal) / 2.0).contains(&found)
+    {
+        let (es, var) = (paired.header(Column::Es), paired.header(Column::Var));
+        let message = format!(
+            "{file}: the ES in column {es} of {name} is about equal to the VaR in column {var} \
+             ({found:.2} times it, against {normal:.2} for a normal tail), as a 97.5% ES is to a \
+             99% VaR; if it has a level of its own, give {}",
+            ES_LEVEL.is(0.025)
+        );
+        context.warn(Concern::Doubtful, message);
     }
 }
 
-/// Warns when a VaR is so far from its returns that one is likely in percent and the other not.
-pub(super) fn warn_of_units(table: &ForecastTable, file: &str, context: &Context) {
-    const PLAUSIBLE: std::ops::Range<f64> = 0.07..30.0;
-    let size = |column| {
-        table
-            .get(column)
-            .map(|values| values.iter().map(|v| v.abs()).sum::<f64>())
-    };
-    for (returns, measure) in [
-        (Column::Return, Column::Var),
-        (Column::MarketReturn, Column::MarketVar),
-        (Column::FirmReturn, Column::Covar),
-    ] {
-        if let Some(ratio) = size(measure).zip(size(returns)).map(|(m, r)| m / r)
-            && ratio.is_normal()
-            && !PLAUSIBLE.contains(&ratio)
-            && table.levels().market.get() < 0.4
-        {
-            context.warn(Concern::Doubtful, format!(
-                "{file}: column {measure} of {} is {ratio:.2} times the size of {returns}; check \
-                 that both are in the same unit",
-                table.name()
-            ));
-        }
-    }
+/// The median of ES / VaR, and what it is under the normal law.
+fn es_ratios(table: &ForecastTable) -> Option<[f64; 2]> {
+    let level = Some(table.levels().market).filter(|level| level.get() < 0.025)?;
+    let days = table.get(Column::Es)?.iter().zip(table.get(Column::Var)?);
+    let mut ratios: Vec<f64> = days.map(|(es, var)| es / var).collect();
+    let middle = ratios.len() / 2;
+    let median = *ratios.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let normal = Forecast::new(Moments::STANDARD, Innovation::normal()).ok()?;
+    Some([
+        median,
+        expected_shortfall(&normal, level) / value_at_risk(&normal, level),
+    ])
 }

@@ -1,340 +1,213 @@
 //! The forecast table as a file: how it is read, checked and written.
+//!
+//! The headers give a [`layout`], whose columns are matched in [`pairing`]s. Each pairing, in each
+//! group of rows, is one [`Paired`] series.
 
+mod complete;
 mod doubts;
+mod header;
+mod layout;
+mod naming;
+mod outcomes;
+mod paired;
+mod pairing;
+mod played;
+mod request;
+mod settings;
+mod signs;
+mod unclear;
+mod vocabulary;
 mod write;
 
 use std::collections::HashSet;
 
-use anyhow::{Result, anyhow, bail};
-use sysrisk_io::{Frame, Sheet, Warning};
-use sysrisk_pipeline::{Band, Column, Error, FitCounts, ForecastTable, Level, Levels};
+use anyhow::{Result, bail};
+use sysrisk_io::{Frequency, Group, Sheet, Warning};
+use sysrisk_pipeline::Column;
 
+pub(crate) use self::complete::complete;
+use self::header::{Evidence, Header};
+use self::layout::{Layout, part_of, role_of, without_effect};
+use self::naming::Naming;
+pub(crate) use self::naming::{UNNAMED, joined};
+use self::outcomes::Outcomes;
+pub(crate) use self::paired::{Identity, Paired};
+use self::pairing::Wanted;
+use self::played::Roles;
+pub(crate) use self::request::{ForecastFile, Purpose};
 pub(crate) use self::write::to_table;
 use crate::context::Context;
 use crate::data::Data;
-use crate::dated::DatedForecasts;
 use crate::error::usage;
-use crate::levels::TailLevels;
-use crate::period::Period;
-use crate::reading::Reading;
-use crate::roles::{BAND_COLUMNS, FIRM_LEVEL_COLUMN, KEYS, LEVEL_COLUMN, LOSSES, Sign, loss_of};
-use crate::setting::{BAND, COLUMN, FIRM_LEVEL, FROM, LEVEL, SIGN, Setting, TO};
+use crate::roles::{roles, spelt};
+use crate::setting::COLUMN;
 use crate::warning::Concern;
 
-/// The settings that bear on reading a forecast table.
-pub(crate) struct ForecastFile<'a> {
-    pub(crate) reading: &'a Reading,
-    pub(crate) levels: TailLevels,
-    pub(crate) period: Period,
-    pub(crate) sign: Sign,
-    /// The firms or series to keep; all if there are none.
-    pub(crate) names: &'a [String],
-}
-
 impl ForecastFile<'_> {
-    /// What the one series of a file without names is called.
-    pub(crate) const UNNAMED: &'static str = "series";
-
-    /// Each series or firm of the file. There is at least one, with at least one day.
-    pub(crate) fn read(&self, data: &Data, context: &Context) -> Result<Vec<DatedForecasts>> {
+    /// Each series or firm of the file, on the days of the period, with its gaps.
+    pub(crate) fn read(&self, data: &Data, context: &Context) -> Result<Vec<Paired>> {
         self.period.check()?;
-        for (returns, loss) in LOSSES {
-            let header = self.reading.header(returns.name());
-            if ["loss", "losses", loss].contains(&header.to_lowercase().as_str()) {
+        let mut reading = self.reading.clone();
+        reading.column.retain(|(role, _)| spelt(role) == "date");
+        let (mut given, mut outside) = (self.given()?, None);
+        let sheet = reading.main_sheet(data, context)?;
+        if let Some(data) = self.outcomes {
+            let is_outcome = |(role, _): &mut (String, String)| {
+                part_of(role).is_some_and(|(part, _)| part.column().is_none_or(Column::is_return))
+            };
+            let its_own: Vec<_> = given.extract_if(.., is_outcome).collect();
+            outside = Some((reading.side_sheet(data, None, context)?, its_own));
+        }
+        let mut layout = Layout::new(&sheet, &given, context)?;
+        self.drop_unused(&mut layout)?;
+        unclear::check(&sheet, &layout, outside.is_some(), self.roles_setting)?;
+        if outside.is_some() {
+            (layout.amounts).retain(|header| header.part.column().is_some_and(|c| !c.is_return()));
+        }
+        let groups = self.groups(&sheet, &layout, context)?;
+        let outcomes = outside.map(|(sheet, given)| {
+            Outcomes::read(self, &sheet, &given, (&layout, &groups), context)
+        });
+        let outcomes = outcomes.transpose()?;
+        (layout.amounts).extend(
+            outcomes
+                .iter()
+                .flat_map(|outcomes| outcomes.headers.clone()),
+        );
+
+        let wanted = self.wanted(sheet.file());
+        let pairings = match layout.is_systemic() {
+            true => pairing::of_firms(&layout.amounts)?,
+            false => pairing::of_series(&layout.amounts, wanted, context)?,
+        };
+        // Headers that differ in their levels leave nothing for a column of levels to say.
+        let mut stated = pairings.iter().filter_map(|pairing| pairing.level);
+        let headers_rule = stated
+            .next()
+            .is_some_and(|first| stated.any(|level| level != first));
+        let naming = Naming::new(&layout, &groups, &pairings);
+        let stage = context.stage("reading", groups.len());
+        let (progress, mut all) = (stage.progress(), Vec::new());
+        let mut roles = Roles::default();
+        for (group, pairings) in naming.select(self.names, sheet.file())? {
+            for pairing in pairings {
+                let (name, identity) = naming.name(group, pairing, self.names);
+                let Some(settings) =
+                    self.settings(group, &layout, pairing, headers_rule, context)?
+                else {
+                    continue;
+                };
+                let mut paired = Paired::new(name, identity, &group.frame, pairing, settings);
+                self.settle_es(&mut paired, pairing, wanted, context)?;
+                if let Some(outcomes) = &outcomes {
+                    outcomes.join(&mut paired, pairing)?;
+                }
+                self.orient(&mut paired, pairing, context)?;
+                self.settle_overlap(&mut paired, context)?;
+                paired.keep(
+                    self.period
+                        .range(paired.dates.as_deref(), paired.rows.len())?,
+                );
+                roles.add(&paired, pairing, outcomes.as_ref());
+                all.push(paired);
+            }
+            progress.advance(1);
+        }
+        if all.is_empty() {
+            bail!(
+                "{} has no rows at the level and horizon that were asked for",
+                sheet.file()
+            );
+        }
+        if let (Some(dates), None) = (&all[0].dates, all[0].overlap) {
+            context.record_frequency(Frequency::of(dates));
+        }
+        roles.tell(&sheet, &layout, &groups[0], context);
+        Ok(all)
+    }
+
+    /// The caller's roles other than the dates', as we spell them.
+    fn given(&self) -> Result<Vec<(String, String)>> {
+        let mut given = Vec::new();
+        for (typed, header) in &self.reading.column {
+            let role = spelt(typed);
+            if roles().all(|known| known != role) {
+                let known = roles().collect::<Vec<_>>().join(", ");
                 return Err(usage(format!(
-                    "a loss has the opposite sign of a return; give {}",
-                    COLUMN.is(format!("{loss}={header}"))
+                    "{COLUMN} has no role {typed}; expected ROLE=HEADER, with one of the roles {known}"
                 )));
             }
+            given.extend((role != "date").then(|| (role, header.clone())));
         }
-        let sheet = self.reading.main_sheet(data, context)?;
-        let mut subjects = Vec::new();
-        let groups = self.groups(&sheet)?;
-        for (name, frame) in &groups {
+        Ok(given)
+    }
+
+    fn wanted<'a>(&self, file: &'a str) -> Wanted<'a> {
+        Wanted {
+            file,
+            level: self.levels.level,
+            es_level: self.es_level,
+            horizon: self.multi_day.horizon,
+        }
+    }
+
+    /// Takes out the columns that this job does not read.
+    fn drop_unused(&self, layout: &mut Layout) -> Result<()> {
+        let is_unused = |header: &mut Header| match (self.purpose, header.part.column()) {
+            (Purpose::Tests | Purpose::Watch, None) => true,
+            (Purpose::Count, Some(column)) => {
+                let is_var = [Column::Var, Column::MarketVar, Column::FirmVar].contains(&column);
+                !is_var && !column.is_return()
+            }
+            _ => false,
+        };
+        let unused: Vec<Header> = layout.amounts.extract_if(.., is_unused).collect();
+        match unused
+            .iter()
+            .find(|header| header.evidence == Evidence::Given)
+        {
+            Some(header) => Err(without_effect(
+                role_of(header),
+                &header.name,
+                "this job does not read it",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The rows of each desk, firm, model and level.
+    fn groups(&self, sheet: &Sheet, layout: &Layout, context: &Context) -> Result<Vec<Group>> {
+        let (pits, amounts): (Vec<&Header>, Vec<&Header>) = (layout.amounts.iter())
+            .partition(|header| header.part.column().is_some_and(Column::is_pit));
+        let amounts: Vec<&String> = amounts.into_iter().map(|header| &header.name).collect();
+        let probabilities: Vec<&String> = (pits
+            .into_iter()
+            .map(|header| &header.name)
+            .chain(layout.settings()))
+        .collect();
+        let selection = sheet.select(&amounts).probabilities(&probabilities);
+        let repeats = |dates: &[_]| dates.iter().collect::<HashSet<_>>().len() <= dates.len() / 2;
+        let groups = match selection.groups_by(&layout.keys, &layout.candidates) {
+            Err(error)
+                if error.to_string().contains("is also the date")
+                    && sheet.dates().is_some_and(repeats) =>
+            {
+                bail!(
+                    "{error}, or name the column that tells the series apart with {}",
+                    COLUMN.is("series=HEADER")
+                )
+            }
+            groups => groups?,
+        };
+        for Group { frame, .. } in &groups {
             context.pass_on(frame.warnings());
             if let Some(warning) = frame.dates().and_then(Warning::gaps) {
                 let message = format!("{}: {warning}", sheet.file());
-                context.warn(Concern::Reading(warning), message);
-            }
-            match self.subject(name, frame, context)? {
-                Some(subject) => subjects.push(subject),
-                None if groups.len() > 1 => {
-                    context.warn(
-                        Concern::LeftOut,
-                        format!("{name} has no complete day to use and is left out"),
-                    );
+                if self.multi_day.step.is_none() {
+                    context.warn(Concern::Reading(warning), message);
                 }
-                None => {}
             }
         }
-        if subjects.is_empty() {
-            let period = self
-                .period
-                .from
-                .or(self.period.to)
-                .map(|_| format!(" inside {FROM} and {TO}"));
-            bail!(
-                "{} has no complete day{}",
-                sheet.file(),
-                period.unwrap_or_default()
-            );
-        }
-        Ok(subjects)
+        Ok(groups)
     }
-
-    /// The rows of each firm that is wanted.
-    fn groups(&self, sheet: &Sheet) -> Result<Vec<(String, Frame)>> {
-        let header = |&column: &Column| match loss_of(column) {
-            Some(loss) if !sheet.has(column.name()) || self.reading.maps(loss) => loss,
-            _ => column.name(),
-        };
-        let headers = |test: fn(Column) -> bool| -> Vec<&str> {
-            Column::ALL
-                .iter()
-                .filter(|&&column| test(column))
-                .map(header)
-                .collect()
-        };
-        if !headers(|column| !column.is_return())
-            .iter()
-            .any(|header| sheet.has(header))
-        {
-            bail!(
-                "{} has no column of forecasts, such as var, es, pit, market_var, covar or mes; \
-                 its columns are {}. Name one with, for instance, {}",
-                sheet.file(),
-                sheet.columns().join(", "),
-                COLUMN.is("var=HEADER")
-            );
-        }
-        let probabilities = [
-            &headers(Column::is_pit)[..],
-            &[LEVEL_COLUMN, FIRM_LEVEL_COLUMN],
-            &BAND_COLUMNS,
-        ]
-        .concat();
-        let selection = sheet
-            .select(&headers(|column| !column.is_pit()))
-            .probabilities(&probabilities);
-        let Some(key) = KEYS.into_iter().find(|key| sheet.has(key)) else {
-            let name = self.names.first().map_or(Self::UNNAMED, String::as_str);
-            let repeats =
-                |dates: &[_]| dates.iter().collect::<HashSet<_>>().len() <= dates.len() / 2;
-            return match selection.frame() {
-                Err(error) if sheet.dates().is_some_and(repeats) => {
-                    bail!(
-                        "{error}, or name the column that tells the series apart with {}",
-                        COLUMN.is("series=HEADER")
-                    )
-                }
-                frame => Ok(vec![(name.to_owned(), frame?)]),
-            };
-        };
-        let groups: Vec<_> = selection
-            .groups(key)?
-            .into_iter()
-            .map(|g| (g.name, g.frame))
-            .collect();
-        if self.names.is_empty() {
-            return Ok(groups);
-        }
-        let find = |name: &String| {
-            let found = groups
-                .iter()
-                .find(|group| group.0.eq_ignore_ascii_case(name.trim()));
-            found.cloned().ok_or_else(|| {
-                let known: Vec<&str> = groups.iter().map(|group| group.0.as_str()).collect();
-                anyhow!(
-                    "{} has no {key} {name}; it has {}",
-                    sheet.file(),
-                    known.join(", ")
-                )
-            })
-        };
-        self.names.iter().map(find).collect()
-    }
-
-    fn subject(
-        &self,
-        name: &str,
-        frame: &Frame,
-        context: &Context,
-    ) -> Result<Option<DatedForecasts>> {
-        let file = frame.file();
-        let (levels, band) = self.settings(frame, context)?;
-        let columns = self.columns(frame, levels);
-        let period = self.period.range(frame.dates(), frame.len())?;
-        let is_whole = |&day: &usize| columns.iter().all(|(_, values)| !values[day].is_nan());
-        let (days, lost): (Vec<usize>, Vec<usize>) = period.partition(is_whole);
-        doubts::warn_of_lost_days(name, frame, &columns, &lost, self.sign, context);
-        if days.is_empty() || columns.is_empty() {
-            return Ok(None);
-        }
-
-        let rows: Vec<usize> = days.iter().map(|&day| frame.rows()[day]).collect();
-        let mut table = ForecastTable::new(name, levels).with_band(band);
-        for (column, values) in columns {
-            let values = days.iter().map(|&day| values[day]).collect();
-            table = table.with(column, values).map_err(|error| match error {
-                Error::Value {
-                    column,
-                    day,
-                    value,
-                    requirement,
-                } => {
-                    anyhow!(
-                        "{file}, row {}, column {}: {value} is not {requirement}",
-                        rows[day],
-                        self.reading.header(column.name())
-                    )
-                }
-                other => other.into(),
-            })?;
-        }
-        if self.sign == Sign::Loss {
-            table = table.negate_measures();
-        }
-        self.check_sign(&table, file)?;
-        doubts::warn_of_units(&table, file, context);
-        doubts::warn_of_pits(&table, file, context);
-        let dates = frame
-            .dates()
-            .map(|dates| days.iter().map(|&day| dates[day]).collect());
-        Ok(Some(DatedForecasts {
-            table,
-            dates,
-            rows,
-            counts: FitCounts::default(),
-            origin: None,
-        }))
-    }
-
-    fn check_sign(&self, table: &ForecastTable, file: &str) -> Result<()> {
-        let Err(Error::Sign { column }) = table.check_sign() else {
-            return Ok(());
-        };
-        let (found, other_reading) = match self.sign {
-            Sign::Return => ("positive", "if its measures are positive losses, give"),
-            Sign::Loss => ("negative", "as that is no positive loss, leave out"),
-        };
-        let advice = match table.clone().negate_measures().check_sign() {
-            Ok(()) => format!("{other_reading} {}", SIGN.is("loss")),
-            Err(_) => "other measures are not, so sign them all alike".to_owned(),
-        };
-        let header = self.reading.header(column.name());
-        bail!("{file}: column {header} is {found} on most days; {advice}")
-    }
-
-    /// The columns that this firm has any value in.
-    fn columns(&self, frame: &Frame, levels: Levels) -> Vec<(Column, Vec<f64>)> {
-        let gains = |&(column, loss): &(Column, &str)| {
-            let gains: Vec<f64> = frame.column(loss)?.iter().map(|loss| -loss).collect();
-            Some((column, gains))
-        };
-        let gains: Vec<_> = LOSSES.iter().filter_map(gains).collect();
-        let get = |column: Column| match gains.iter().find(|(returns, _)| *returns == column) {
-            Some((_, values)) => Some(&values[..]),
-            None => frame.column(column.name()),
-        };
-        let sign = self.sign.factor();
-        let is_calm = |day: usize| {
-            let by_var = get(Column::MarketReturn).zip(get(Column::MarketVar));
-            let by_var = by_var.map(|(returns, var)| returns[day] > sign * var[day]);
-            let by_pit = get(Column::MarketPit).map(|pit| pit[day] > levels.market.get());
-            by_var.or(by_pit).is_some() && by_var != Some(false) && by_pit != Some(false)
-        };
-        let read = |&column: &Column| {
-            let mut values = get(column)
-                .filter(|values| values.iter().any(|v| !v.is_nan()))?
-                .to_vec();
-            if column == Column::TailPit {
-                // It only counts on days of market stress, so on others it may be blank.
-                let blanks = values
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(_, value)| value.is_nan());
-                blanks
-                    .filter(|&(day, _)| is_calm(day))
-                    .for_each(|(_, value)| *value = 1.0);
-            }
-            Some((column, values))
-        };
-        Column::ALL.iter().filter_map(read).collect()
-    }
-
-    /// The levels and the band: from their columns, or else from the flags.
-    fn settings(&self, frame: &Frame, context: &Context) -> Result<(Levels, Band)> {
-        let file = frame.file();
-        let level = |column: &str,
-                     given_by: Setting,
-                     typed: Option<Level>|
-         -> Result<Option<Level>> {
-            let Some((row, value)) = setting(frame, column)? else {
-                return Ok(typed);
-            };
-            let level = Level::new(value)
-                .map_err(|error| anyhow!("{file}, row {row}, column {column}: {error}"))?;
-            match typed {
-                Some(typed) if (typed.get() / value - 1.0).abs() > 1e-6 => {
-                    bail!("{file} has {column} {value}, but {given_by} is {typed}; leave it out")
-                }
-                _ => Ok(Some(level)),
-            }
-        };
-        let market = level(LEVEL_COLUMN, LEVEL, self.levels.level)?;
-        let firm = level(FIRM_LEVEL_COLUMN, FIRM_LEVEL, self.levels.firm_level)?;
-        let has_covar = frame.column(Column::Covar.name()).is_some();
-        for (missing, column, given_by) in [
-            (market.is_none(), LEVEL_COLUMN, LEVEL),
-            (firm.is_none() && has_covar, FIRM_LEVEL_COLUMN, FIRM_LEVEL),
-        ] {
-            if missing {
-                let default = Level::default();
-                context.warn(Concern::Assumed, format!("{file} has no column {column}, so {default} is assumed; give {given_by} if it is another"));
-            }
-        }
-        let band = match (
-            setting(frame, BAND_COLUMNS[0])?,
-            setting(frame, BAND_COLUMNS[1])?,
-        ) {
-            (Some((row, lower)), Some((_, upper))) => {
-                Band::new(lower, upper).map_err(|error| anyhow!("{file}, row {row}: {error}"))?
-            }
-            _ => self.levels.band(),
-        };
-        if self.levels.band.is_some_and(|typed| typed != band) {
-            bail!(
-                "{file} has the band {},{}; leave out {BAND}",
-                band.lower(),
-                band.upper()
-            );
-        }
-        let levels = Levels {
-            market: market.unwrap_or_default(),
-            firm: firm.unwrap_or_default(),
-        };
-        Ok((levels, band))
-    }
-}
-
-/// The one value of a column that has to be constant, with its first row.
-fn setting(frame: &Frame, column: &str) -> Result<Option<(usize, f64)>> {
-    let values = frame.column(column).unwrap_or_default().iter().copied();
-    let mut given = frame
-        .rows()
-        .iter()
-        .copied()
-        .zip(values)
-        .filter(|(_, value)| !value.is_nan());
-    let first = given.next();
-    if let Some((_, value)) = first
-        && let Some((row, other)) = given.find(|&(_, other)| other != value)
-    {
-        bail!(
-            "{}, row {row}, column {column}: {other} follows {value}, but a series has one \
-             {column}; put each in a file of its own",
-            frame.file()
-        );
-    }
-    Ok(first)
 }

@@ -4,7 +4,7 @@ use sysrisk_io::Table;
 use sysrisk_pipeline::Band;
 
 use crate::dated::DatedForecasts;
-use crate::roles::{BAND_COLUMNS, FIRM_LEVEL_COLUMN, LEVEL_COLUMN};
+use crate::roles::{BAND_COLUMNS, FIRM_LEVEL_COLUMN, HORIZON_COLUMN, LEVEL_COLUMN, std_errors};
 
 /// All series in one table, day by day.
 pub(crate) fn to_table(subjects: &[DatedForecasts]) -> Table {
@@ -39,6 +39,21 @@ pub(crate) fn to_table(subjects: &[DatedForecasts]) -> Table {
     if first.band() != Band::default() {
         table = table.numbers(BAND_COLUMNS[0], constant(first.band().lower()));
         table = table.numbers(BAND_COLUMNS[1], constant(first.band().upper()));
+    }
+    if let Some(blocks) = first.overlap() {
+        table = table.integers(HORIZON_COLUMN, entries().map(|_| blocks.horizon as i64));
+    }
+    for (index, (name, _)) in subjects[0]
+        .simulated
+        .first()
+        .into_iter()
+        .flat_map(std_errors)
+        .enumerate()
+    {
+        table = table.numbers(
+            name,
+            entries().map(|&(s, day)| std_errors(&s.simulated[day])[index].1),
+        );
     }
     table
 }

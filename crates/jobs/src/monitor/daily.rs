@@ -17,9 +17,10 @@ use crate::context::Context;
 use crate::dated::{DatedForecasts, calendars, with_days};
 use crate::error::usage;
 use crate::months::days_between;
+use crate::roles::Tail;
 use crate::setting::{
     DAYS, FALSE_ALARM_RATE, FIRM_LEVEL, FORECASTS, FROM, JOINT, LEVEL, MARKET, MEASURE,
-    MONITOR_WINDOW, PATHS, SEED, STATE, Setting, TO, WEIGHT,
+    MONITOR_WINDOW, PATHS, SEED, STATE, Setting, TAIL, TO, WEIGHT, WEIGHTS, WINDOW,
 };
 use crate::source::{ADAPT, Source};
 use crate::warning::Concern;
@@ -40,22 +41,18 @@ pub(super) fn run(
     let file =
         (job.source.files().iter()).try_fold(Destination::new(path)?, Destination::protect)?;
     let _lock = Lock::acquire(path, context)?;
-    let (known, state) = match State::read(path)? {
-        None => (0, start(job, context)?),
-        Some(state) => {
-            let known = state.history.len();
-            let state = resume(state, job, context);
-            (
-                known,
-                state.with_context(|| format!("{} is left as it was", path.display()))?,
-            )
-        }
+    let stored = State::read(path)?;
+    let known = stored.as_ref().map_or(0, |state| state.history.len());
+    let (state, source) = match stored {
+        None => start(job, context)?,
+        Some(state) => resume(state, job, context)
+            .with_context(|| format!("{} is left as it was", path.display()))?,
     };
     let calibration = &state.calibration;
     let surveillance = state
         .history
         .surveillance(calibration.measure(), calibration.levels())?;
-    let findings = Monitored::new(&job.source, surveillance, calibration.clone())?;
+    let findings = Monitored::new(&source, surveillance, calibration.clone())?;
     keep(&findings)?;
     context.check()?;
 
@@ -84,25 +81,37 @@ pub(super) fn run(
     Ok(findings)
 }
 
-fn start(job: &Monitor, context: &Context) -> Result<State> {
-    let subjects = job.source.load(context)?;
+/// A new state, and the settled source of its forecasts.
+fn start(job: &Monitor, context: &Context) -> Result<(State, Source)> {
+    let source = job.source.settled(context)?;
+    let subjects = source.load_watched(context)?;
     let surveillance = job.surveillance(&subjects)?;
     let calendars = calendars(&subjects)?;
-    Ok(State {
+    let state = State {
         created_by: PROGRAM.to_owned(),
-        settings: settings(&job.source),
+        settings: settings(&source),
         calibration: job.calibrate(&surveillance, context)?,
         history: History::new(
             surveillance.names(),
             surveillance.columns(),
             &with_days(&subjects, &calendars),
         )?,
-    })
+    };
+    Ok((state, source))
 }
 
-fn resume(mut state: State, job: &Monitor, context: &Context) -> Result<State> {
-    check_settings(&state, job, context)?;
-    let subjects = load(&state, &job.source, context)?;
+fn resume(mut state: State, job: &Monitor, context: &Context) -> Result<(State, Source)> {
+    let mut source = job.source.clone();
+    let window = state
+        .settings
+        .get(WINDOW.0)
+        .and_then(|days| days.parse().ok());
+    source.schedule.window = source
+        .schedule
+        .window
+        .or(window.filter(|_| !source.is_table));
+    check_settings(&state, job, &source, context)?;
+    let subjects = load(&state, &source, context)?;
     let (stored, file) = (&state.history, &job.source.data);
     let levels = state.calibration.levels();
     for subject in &subjects {
@@ -151,7 +160,7 @@ fn resume(mut state: State, job: &Monitor, context: &Context) -> Result<State> {
              held; stop with {TO} at {last}, and start a new {STATE} for later days"
         );
     }
-    Ok(state)
+    Ok((state, source))
 }
 
 /// Looks for missed runs between the `last` stored day and the `next`, with which `file` starts.
@@ -198,9 +207,9 @@ fn load(state: &State, source: &Source, context: &Context) -> Result<Vec<DatedFo
     let series = &state.history.series;
     let mut pinned = source.clone();
 
-    let names_some = !pinned.firms.is_empty() || !pinned.series.is_empty();
+    let names_some = source.names_some() || source.market.is_none();
     let subjects = if source.is_table {
-        source.load(context)?
+        source.load_watched(context)?
     } else {
         if !names_some && pinned.market.is_some() {
             pinned.firms.clone_from(series);
@@ -208,7 +217,9 @@ fn load(state: &State, source: &Source, context: &Context) -> Result<Vec<DatedFo
         if let (None, Some(Day::Date(first))) = (pinned.period.from, state.history.day(0)) {
             pinned.period.from = Some(first);
         }
-        let subjects = pinned.load(context);
+        let subjects = pinned
+            .settled(context)
+            .and_then(|source| source.load(context));
         subjects.context("its forecasts cannot be made again from their first day")?
     };
     let found: Vec<&str> = subjects.iter().map(DatedForecasts::name).collect();
@@ -228,6 +239,12 @@ fn load(state: &State, source: &Source, context: &Context) -> Result<Vec<DatedFo
 /// The settings that decide the forecasts, other than the levels, the firms and the first day.
 fn settings(source: &Source) -> Settings {
     let mut settings = vec![(FORECASTS, source.is_table.to_string())];
+    let weights = source.series.iter().zip(&source.weights);
+    let weights: Vec<String> = weights
+        .map(|(name, weight)| format!("{name}:{weight}"))
+        .collect();
+    settings.extend((!weights.is_empty()).then(|| (WEIGHTS, weights.join(","))));
+    settings.extend((source.tail == Tail::Upper).then(|| (TAIL, "upper".to_owned())));
     if !source.is_table {
         settings.extend(source.market.clone().map(|market| (MARKET, market)));
         settings.push((JOINT, source.joint.to_string()));
@@ -239,8 +256,8 @@ fn settings(source: &Source) -> Settings {
     settings.into_iter().map(stored).collect()
 }
 
-fn check_settings(state: &State, job: &Monitor, context: &Context) -> Result<()> {
-    let (stored, given) = (&state.settings, settings(&job.source));
+fn check_settings(state: &State, job: &Monitor, source: &Source, context: &Context) -> Result<()> {
+    let (stored, given) = (&state.settings, settings(source));
     let describe = |settings: &Settings, key: &str| {
         let setting = Setting(&key.replace('-', "_"));
         match settings.get(key).map(String::as_str) {

@@ -38,9 +38,10 @@ impl Monitor {
             let findings = match &self.state {
                 Some(path) => daily::run(self, path, keep, context)?,
                 None => {
-                    let surveillance = self.surveillance(&self.source.load(context)?)?;
+                    let source = self.source.settled(context)?;
+                    let surveillance = self.surveillance(&source.load_watched(context)?)?;
                     let calibration = self.calibrate(&surveillance, context)?;
-                    let findings = Monitored::new(&self.source, surveillance, calibration)?;
+                    let findings = Monitored::new(&source, surveillance, calibration)?;
                     keep(&findings)?;
                     findings
                 }

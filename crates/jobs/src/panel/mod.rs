@@ -89,9 +89,8 @@ impl Panel {
 
     fn study(&self, context: &Context) -> Result<Study> {
         self.check()?;
-        let mut source = self.source.clone();
-        source.schedule.window.get_or_insert(500);
-        let panel = source.panel(context)?;
+        let source = self.source.settled_for(500, self.days, context)?;
+        let panel = source.panel()?;
         let (file, market) = (panel.frame().file(), panel.returns(&panel.names()[..1])?);
         let dates = market
             .dates()
@@ -102,7 +101,7 @@ impl Panel {
             .map(|place| dates[place])
             .collect();
 
-        let tasks = source.tasks(&panel, context)?;
+        let tasks = source.tasks(context)?;
         tasks
             .iter()
             .for_each(|task| task.warn_if_stale(source.schedule.window(), context));

@@ -49,6 +49,15 @@ pub(crate) fn settling(error: &anyhow::Error) -> Option<String> {
     Some(format!("; settle it with {setting}"))
 }
 
+/// The reader's error with its advice, for one that may become a warning or part of another.
+pub(super) fn with_advice(error: sysrisk_io::Error) -> anyhow::Error {
+    let error = anyhow::Error::from(error);
+    match settling(&error) {
+        Some(advice) => anyhow!("{error}{advice}"),
+        None => error,
+    }
+}
+
 /// The error of a table beside the main one, whose sheet is named by `sheet` if by anything.
 /// The main table's sheet and columns do not apply to it.
 pub(super) fn of_side_table(error: anyhow::Error, sheet: Option<Setting>) -> anyhow::Error {

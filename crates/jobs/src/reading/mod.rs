@@ -80,20 +80,6 @@ impl Reading {
         reading
     }
 
-    /// Whether a header is named for `role`.
-    pub(crate) fn maps(&self, role: &str) -> bool {
-        self.column.iter().any(|(mapped, _)| spelt(mapped) == role)
-    }
-
-    /// What the table calls `role`.
-    pub(crate) fn header<'a>(&'a self, role: &'a str) -> &'a str {
-        let mapped = self
-            .column
-            .iter()
-            .rfind(|(mapped, _)| spelt(mapped) == role);
-        mapped.map_or(role, |(_, header)| header)
-    }
-
     /// Reads the job's main table.
     pub(crate) fn main_sheet(&self, data: &Data, context: &Context) -> Result<Sheet> {
         let mut reader = self.sheet.iter().fold(self.dialect(), Reader::sheet);

@@ -11,10 +11,8 @@ use crate::data::Data;
 use crate::error::usage;
 use crate::period::Period;
 use crate::setting::{FIRMS, MARKET, SERIES};
+use crate::text::some_of;
 use crate::warning::Concern;
-
-/// The most names that a message lists.
-const LISTED: usize = 8;
 
 impl Reading {
     /// The same for a job that needs only the returns in `period` and `history` more before them.
@@ -52,11 +50,8 @@ impl Reading {
                 self.panel_of(&sheets, &all, context)
             }
             count => {
-                let shown = all[..count.min(LISTED)].join(", ");
-                let more = if count > LISTED { ", ..." } else { "" };
-                Err(usage(format!(
-                    "{file} has {count} series ({shown}{more}); {ask}"
-                )))
+                let shown = some_of(&all.iter().map(String::as_str).collect::<Vec<_>>());
+                Err(usage(format!("{file} has {count} series ({shown}); {ask}")))
             }
         }
     }
@@ -128,14 +123,10 @@ impl Reading {
     }
 
     fn panel_of(&self, sheets: &Sheets, series: &[String], context: &Context) -> Result<Panel> {
-        let panel = sheets.panel(series, self.input).map_err(|error| {
-            let error = anyhow::Error::from(error);
-            match hints::settling(&error) {
-                Some(advice) => anyhow::anyhow!("{error}{advice}"),
-                None => error,
-            }
-        })?;
-        context.assume(panel.input());
+        let panel = sheets
+            .panel(series, self.input)
+            .map_err(hints::with_advice)?;
+        context.record_panel(&panel);
         if panel.frame().dates().is_none() && self.intraday.is_none() {
             context.note("there is no date column; the rows are taken as oldest first");
         }

@@ -54,12 +54,12 @@ pub(super) fn exhibits(
 fn last_fit(origin: &Origin, source: &Source) -> Result<(Fitted, String)> {
     let blocks = source.schedule.estimation().blocks(origin.days.clone())?;
     let window = blocks.last().context("there is no window")?.window.clone();
-    let fitted = Fitted::new(&source.model, &origin.returns, window)?;
+    let fitted = Fitted::new(&source.model, source.panel()?, &origin.returns, window)?;
     ensure!(
         fitted.converged,
         "the fit to the last window did not converge"
     );
-    let caption = format!("Fit to the last window: {} days{}", fitted.n, fitted.span);
+    let caption = format!("Fit to the last window: {} days{}", fitted.n, fitted.span());
     Ok((fitted, caption))
 }
 

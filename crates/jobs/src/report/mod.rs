@@ -4,10 +4,13 @@ mod fits;
 mod output;
 mod watch;
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use sysrisk_io::Input;
-use sysrisk_pipeline::Seed;
 use sysrisk_pipeline::backtest::Adjustment;
+use sysrisk_pipeline::backtest::regulatory::Standard;
+use sysrisk_pipeline::{Confidence, Seed};
 use sysrisk_report::{Days, Page, Section};
 
 pub use self::output::{Reported, Score};
@@ -17,7 +20,11 @@ use crate::context::Context;
 use crate::control::Control;
 use crate::dated::{DatedForecasts, Laws};
 use crate::error::Error;
-use crate::outcome::{Outcome, assumption};
+use crate::forecast_file::{Paired, Purpose};
+use crate::frequency::reworded;
+use crate::horizon::Horizon;
+use crate::outcome::Outcome;
+use crate::regulatory::desks;
 use crate::source::Source;
 use crate::testing::Tests;
 
@@ -70,8 +77,26 @@ impl Report {
 
     fn report(&self, context: &Context) -> Result<Reported> {
         self.tests.check()?;
-        let source = &self.source;
-        let subjects = source.load(context)?;
+        let source = &self.source.settled(context)?;
+        let (subjects, paired) = if source.is_table {
+            let paired = source.read(Purpose::Report, Horizon::default(), context)?;
+            (source.completed(&paired, context)?, paired)
+        } else {
+            let subjects = source.load(context)?;
+            let paired = subjects.iter().map(Paired::of).collect();
+            (subjects, paired)
+        };
+        let mut desks =
+            desks::assess(&paired, source.market.as_deref(), context).unwrap_or_else(|reason| {
+                context.note(format!("the page has no regulatory count: {reason:#}"));
+                Vec::new()
+            });
+        desks.retain(|desk| desk.found.count(Standard::Var99).is_some());
+        desks::warn_of_gaps(&desks, context);
+        let intervals = match !source.is_table && source.method.is_none() && !source.adapt {
+            true => source.intervals(Confidence::default(), context)?,
+            false => HashMap::new(),
+        };
         let backtests = self
             .tests
             .run(&subjects, source.market.as_deref(), false, context)?;
@@ -88,23 +113,28 @@ impl Report {
             .fact("Version", concat!("sysrisk ", env!("CARGO_PKG_VERSION")))
             .fact("Seed", context.seed)
             .fact("Data", &source.data);
-        if let Some(assumption) = context.input().map(assumption) {
-            page = page.introduction(assumption);
-        }
+        let read = context.read();
+        page = read.sentences().into_iter().fold(page, Page::introduction);
+        page = desks
+            .iter()
+            .map(|desk| desk.section())
+            .fold(page, Page::regulatory);
         let advice = source.advice(&backtests);
         if let Some(advice) = &advice {
             page = page.introduction(advice.with_flags());
         }
-        if context.input() == Some(Input::Prices) {
+        if read.input == Some(Input::Prices) {
             page = page.unit("%");
         }
         for (subject, fit) in subjects.iter().zip(fits) {
-            page = page.section(fit.into_iter().fold(section(subject), Section::exhibit));
+            let section = fit.into_iter().fold(section(subject), Section::exhibit);
+            let intervals = intervals.get(subject.name());
+            page = page.section(intervals.into_iter().fold(section, Section::intervals));
         }
         let warnings = context.warnings();
         let warnings = warnings.iter().map(|warning| warning.message.with_flags());
         Ok(Reported {
-            html: warnings.fold(page, Page::warning).html()?,
+            html: reworded(&warnings.fold(page, Page::warning).html()?, read.frequency),
             series: backtests.series.iter().map(Score::new).collect(),
             alarm_count: watch.ok().map(|watch| watch.alarm_count()),
             advice,

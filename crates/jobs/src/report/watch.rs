@@ -8,6 +8,7 @@ use sysrisk_report::{Days, Monitoring};
 
 use crate::context::Context;
 use crate::dated::{DatedForecasts, calendars, with_days};
+use crate::tables::at_strictest_level;
 
 /// The monitor with its default settings, on the first measure that the tables have columns for.
 pub(super) struct Watch {
@@ -21,6 +22,7 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn new(subjects: &[DatedForecasts], context: &Context) -> Result<Self> {
+        let subjects = &at_strictest_level(subjects).0;
         let calendars = calendars(subjects)?;
         let mut readings = [Measure::Covar, Measure::ReverseCovar, Measure::Var]
             .into_iter()

@@ -8,7 +8,7 @@ use anyhow::{Context as _, Result, bail};
 use rayon::prelude::*;
 use sysrisk_io::{Date, Panel, Returns};
 use sysrisk_pipeline::measures::{LongRun, Pair, Ses, Unit, lrmes_of_beta, srisk};
-use sysrisk_pipeline::{Forecaster, Series};
+use sysrisk_pipeline::{Forecaster, Scheme, Series};
 
 use self::accounts::Accounts;
 pub use self::output::{Row, Shortfalls, Total};
@@ -17,8 +17,10 @@ use crate::context::Context;
 use crate::control::Control;
 use crate::dated::series;
 use crate::error::Error;
+use crate::model::MOST_DAYS;
 use crate::months::{last_until, month_ends};
 use crate::outcome::Outcome;
+use crate::period::Period;
 use crate::setting::{DATE, FROM, TO, UNIT, WINDOW};
 use crate::warning::Concern;
 
@@ -41,9 +43,23 @@ impl Srisk {
 
     fn rank(&self, context: &Context) -> Result<Shortfalls> {
         self.check()?;
-        let panel = self
-            .reading
-            .market_panel(&self.data, &self.market, &self.firms, context)?;
+        let needed = match self.date {
+            Some(date) => Period {
+                from: Some(date),
+                to: Some(date),
+            },
+            None => self.period,
+        };
+        let history = match self.schedule.scheme {
+            Scheme::Rolling => self.schedule.window(),
+            _ => MOST_DAYS,
+        };
+        let panel = self.reading.needing(needed, history).market_panel(
+            &self.data,
+            &self.market,
+            &self.firms,
+            context,
+        )?;
         let (market, firms) = (&panel.names()[0], &panel.names()[1..]);
         let market_returns = panel.returns(&[market])?;
         let dates = self.dates(&market_returns, &panel)?;

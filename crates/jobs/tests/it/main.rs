@@ -2,5 +2,6 @@
 
 mod control;
 mod data;
+mod filter;
 mod settings;
 mod verdict;

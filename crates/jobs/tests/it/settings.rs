@@ -34,7 +34,7 @@ fn a_wrong_setting_is_named_by_its_field() {
         (
             "lags",
             Bands::new(Data::sample())
-                .series("GE")
+                .series(["GE"])
                 .lags(0)
                 .run(&control)
                 .err(),

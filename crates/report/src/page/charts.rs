@@ -3,7 +3,7 @@
 use sysrisk_pipeline::{Column, ForecastTable};
 
 use super::section::Laws;
-use super::{Days, Subject};
+use super::{Days, Featured};
 use crate::format::percent;
 use crate::{Chart, Colour, Layer};
 
@@ -52,7 +52,7 @@ pub(super) fn covar_hits(table: &ForecastTable) -> Option<Vec<usize>> {
 }
 
 pub(super) struct Charts<'a> {
-    pub(super) subject: &'a Subject<'a>,
+    pub(super) subject: &'a Featured<'a>,
     pub(super) unit: &'a str,
 }
 

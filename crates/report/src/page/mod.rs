@@ -159,7 +159,7 @@ impl<'a> Page<'a> {
     }
 
     /// Each tested series with the section that holds its forecasts.
-    fn subjects(&self) -> Result<Vec<Subject<'_>>, Error> {
+    fn subjects(&self) -> Result<Vec<Featured<'_>>, Error> {
         for section in &self.sections {
             section.check()?;
             let name = section.table.name();
@@ -184,7 +184,7 @@ impl<'a> Page<'a> {
                     .find(|section| section.table.name() == owner)?;
                 let anchor = format!("series-{number}");
                 let finding = faults::finding(tests, self.backtests.significance);
-                Some(Subject {
+                Some(Featured {
                     tests,
                     section,
                     anchor,
@@ -194,7 +194,7 @@ impl<'a> Page<'a> {
         Ok(subjects.collect())
     }
 
-    fn detail(&self, subject: &Subject<'_>, monitoring: Option<&Monitoring<'_>>) -> Detail {
+    fn detail(&self, subject: &Featured<'_>, monitoring: Option<&Monitoring<'_>>) -> Detail {
         let charts = Charts {
             subject,
             unit: &self.unit,
@@ -221,7 +221,7 @@ impl<'a> Page<'a> {
 }
 
 /// A series on the page: a firm, a single series, or the market as one firm's table has it.
-struct Subject<'a> {
+struct Featured<'a> {
     tests: &'a SeriesTests,
     section: &'a Section<'a>,
     /// Its id in the page, which no name can disturb.
@@ -230,7 +230,7 @@ struct Subject<'a> {
     finding: String,
 }
 
-impl Subject<'_> {
+impl Featured<'_> {
     fn is_market(&self) -> bool {
         self.tests.paired_with.is_some()
     }

@@ -2,7 +2,7 @@
 
 use sysrisk_pipeline::monitor::{Calibration, Detector, Trace};
 
-use super::{Days, Entry, Exhibit, Subject, Tone, charts};
+use super::{Days, Entry, Exhibit, Featured, Tone, charts};
 use crate::format::{fixed, percent};
 use crate::{Chart, Colour, Error, Layer};
 
@@ -39,7 +39,7 @@ impl<'a> Monitoring<'a> {
             .try_for_each(|path| check(path.ratios.len()))
     }
 
-    fn watches(&self, detector: Detector, subject: &Subject<'_>) -> bool {
+    fn watches(&self, detector: Detector, subject: &Featured<'_>) -> bool {
         match detector.firm() {
             Some(firm) => !subject.is_market() && self.firms.get(firm) == Some(&subject.tests.name),
             None => subject.is_market(),
@@ -54,7 +54,7 @@ impl<'a> Monitoring<'a> {
     }
 
     /// A series' first alarm, or that it has none.
-    pub(super) fn entry(&self, subject: &Subject<'_>) -> Entry {
+    pub(super) fn entry(&self, subject: &Featured<'_>) -> Entry {
         let mut alarms = self.run.alarms.iter();
         match alarms.find(|alarm| self.watches(alarm.detector, subject)) {
             Some(alarm) => Entry::badge(self.days.label(alarm.date), Tone::Bad),
@@ -70,7 +70,7 @@ impl<'a> Monitoring<'a> {
         }
     }
 
-    pub(super) fn table(&self, subjects: &[Subject<'_>]) -> Exhibit {
+    pub(super) fn table(&self, subjects: &[Featured<'_>]) -> Exhibit {
         let mut exhibit = Exhibit::new(
             "",
             ["First alarm", "Series", "Detector", "Times its threshold"],
@@ -81,7 +81,7 @@ impl<'a> Monitoring<'a> {
                 .find(|subject| self.watches(alarm.detector, subject));
             exhibit.rows.push(vec![
                 self.days.label(alarm.date).into(),
-                subject.map_or("".into(), Subject::link),
+                subject.map_or("".into(), Featured::link),
                 self.name(alarm.detector).into(),
                 fixed(alarm.ratio, 2).into(),
             ]);
@@ -102,7 +102,7 @@ impl<'a> Monitoring<'a> {
         ))
     }
 
-    pub(super) fn chart(&self, subject: &Subject<'_>) -> Option<Chart> {
+    pub(super) fn chart(&self, subject: &Featured<'_>) -> Option<Chart> {
         let paths = self.run.paths.iter();
         let mut paths = paths
             .filter(|path| self.watches(path.detector, subject))

@@ -1,8 +1,8 @@
 //! The latest forecasts, riskiest first.
 
-use sysrisk_pipeline::{Column, ForecastTable};
+use sysrisk_pipeline::{Column, ForecastTable, IntervalMethod};
 
-use super::{Entry, Exhibit, Subject};
+use super::{Entry, Exhibit, Featured};
 use crate::Error;
 use crate::format::{percent, significant};
 
@@ -18,8 +18,8 @@ const MEASURES: [(Column, &str); 8] = [
     (Column::Evar, "EVaR"),
 ];
 
-pub(super) fn table(subjects: &[Subject<'_>], unit: &str) -> Result<Exhibit, Error> {
-    let mut rows: Vec<(&Subject<'_>, ForecastTable)> = Vec::new();
+pub(super) fn table(subjects: &[Featured<'_>], unit: &str) -> Result<Exhibit, Error> {
+    let mut rows: Vec<(&Featured<'_>, ForecastTable)> = Vec::new();
     for subject in subjects.iter().filter(|subject| !subject.is_market()) {
         rows.push((subject, subject.section.latest()?));
     }
@@ -37,7 +37,7 @@ pub(super) fn table(subjects: &[Subject<'_>], unit: &str) -> Result<Exhibit, Err
         .iter()
         .map(|(subject, _)| subject.section.days.end())
         .max();
-    let current = |subject: &Subject<'_>, table: &ForecastTable| {
+    let current = |subject: &Featured<'_>, table: &ForecastTable| {
         value(table, key).filter(|_| Some(subject.section.days.end()) == end)
     };
     rows.sort_by(|a, b| {
@@ -62,11 +62,14 @@ pub(super) fn table(subjects: &[Subject<'_>], unit: &str) -> Result<Exhibit, Err
         let ranked = current(subject, table);
         let rank = ranked.map_or(String::new(), |_| format!("{rank}"));
         let mut row = vec![Entry::from(rank), subject.link()];
-        row.extend(
-            measures
-                .iter()
-                .map(|(column, _)| significant(value(table, *column), 3).into()),
-        );
+        row.extend(measures.iter().map(|&&(column, _)| {
+            let ends = subject
+                .section
+                .intervals
+                .and_then(|found| found.get(column));
+            let ends = ends.map(|ends| ends.map(|end| significant(end, 3)).join(" to "));
+            Entry::from(significant(value(table, column), 3)).aside(ends.unwrap_or_default())
+        }));
         row[2].bar = ranked
             .zip(worst)
             .map(|(own, worst)| (100.0 * own.min(0.0) / worst).min(100.0) as u8);
@@ -96,7 +99,21 @@ pub(super) fn table(subjects: &[Subject<'_>], unit: &str) -> Result<Exhibit, Err
         true => " A series that ended earlier has no rank.",
         false => "",
     };
+    let intervals = rows
+        .iter()
+        .find_map(|(subject, _)| subject.section.intervals);
+    let intervals = intervals.map_or(String::new(), |found| {
+        let kind = match found.method {
+            IntervalMethod::ApproximateBootstrap => "approximate ",
+            _ => "",
+        };
+        format!(
+            " Under each figure is its {kind}{} confidence interval, which allows for the error of \
+             the estimates and not for a wrong model. Where two overlap widely, the order says little.",
+            percent(found.confidence.get())
+        )
+    });
     Ok(exhibit.note(format!(
-        "Ranked by {key_name}. Figures are one-day returns ({unit}), so a loss is negative. {levels}{ended}"
+        "Ranked by {key_name}. Figures are one-day returns ({unit}), so a loss is negative. {levels}{ended}{intervals}"
     )))
 }

@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 
 use sysrisk_pipeline::models::{Forecast, PairForecast};
-use sysrisk_pipeline::{Column, ForecastTable, Series};
+use sysrisk_pipeline::{Column, ForecastTable, Intervals, Series};
 
 use super::Exhibit;
 use crate::{Date, Error, Layer};
@@ -71,6 +71,7 @@ pub struct Section<'a> {
     pub(super) days: Days<'a>,
     pub(super) laws: Option<Laws<'a>>,
     next_measures: Option<&'a [(Column, f64)]>,
+    pub(super) intervals: Option<&'a Intervals>,
     pub(super) exhibits: Vec<Exhibit>,
 }
 
@@ -89,6 +90,7 @@ impl<'a> Section<'a> {
             days,
             laws: None,
             next_measures: None,
+            intervals: None,
             exhibits: Vec::new(),
         }
     }
@@ -113,6 +115,12 @@ impl<'a> Section<'a> {
     /// when the levels adapt.
     pub fn next_measures(mut self, measures: &'a [(Column, f64)]) -> Self {
         self.next_measures = Some(measures);
+        self
+    }
+
+    /// The confidence intervals of the next day's measures, for the ranking.
+    pub fn intervals(mut self, intervals: &'a Intervals) -> Self {
+        self.intervals = Some(intervals);
         self
     }
 

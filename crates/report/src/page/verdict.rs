@@ -3,7 +3,7 @@
 use sysrisk_pipeline::backtest::{Adjustment, Verdict};
 use sysrisk_pipeline::{Backtests, Column, SeriesTests, TestRow};
 
-use super::{Entry, Exhibit, Monitoring, Subject, Tone, charts, glossary};
+use super::{Entry, Exhibit, Featured, Monitoring, Tone, charts, glossary};
 use crate::format::{fixed, p_value, percent, significant};
 
 /// With more series than this, the verdicts take a line each and the rejected come first.
@@ -23,7 +23,7 @@ pub(super) fn entry(tests: &SeriesTests) -> Entry {
     }
 }
 
-pub(super) fn headline(subjects: &[Subject<'_>]) -> String {
+pub(super) fn headline(subjects: &[Featured<'_>]) -> String {
     let count = |verdict| {
         let verdicts = subjects.iter().map(|subject| subject.tests.overall.verdict);
         verdicts.filter(|&found| found == verdict).count()
@@ -42,7 +42,7 @@ pub(super) fn headline(subjects: &[Subject<'_>]) -> String {
     }
 }
 
-pub(super) fn table(subjects: &[Subject<'_>], monitoring: Option<&Monitoring<'_>>) -> Exhibit {
+pub(super) fn table(subjects: &[Featured<'_>], monitoring: Option<&Monitoring<'_>>) -> Exhibit {
     let mut exhibit = Exhibit::new(
         "",
         [
@@ -53,10 +53,10 @@ pub(super) fn table(subjects: &[Subject<'_>], monitoring: Option<&Monitoring<'_>
         ],
     );
     let is_long = subjects.len() > FEW;
-    let mut subjects: Vec<&Subject<'_>> = subjects.iter().collect();
+    let mut subjects: Vec<&Featured<'_>> = subjects.iter().collect();
     if is_long {
         let p_value =
-            |subject: &Subject<'_>| subject.tests.overall.p_value.unwrap_or(f64::INFINITY);
+            |subject: &Featured<'_>| subject.tests.overall.p_value.unwrap_or(f64::INFINITY);
         subjects.sort_by(|a, b| {
             (b.is_market().cmp(&a.is_market())).then(p_value(a).total_cmp(&p_value(b)))
         });
@@ -104,7 +104,7 @@ pub(super) fn rule(backtests: &Backtests) -> String {
 }
 
 /// The counts and means behind a verdict.
-pub(super) fn evidence(subject: &Subject<'_>) -> String {
+pub(super) fn evidence(subject: &Featured<'_>) -> String {
     let sentences = match subject.tests.systemic {
         true => [covar_evidence(subject), mes_evidence(subject)],
         false => [var_evidence(subject.tests), None],
@@ -124,7 +124,7 @@ fn var_evidence(tests: &SeriesTests) -> Option<String> {
     ))
 }
 
-fn covar_evidence(subject: &Subject<'_>) -> Option<String> {
+fn covar_evidence(subject: &Featured<'_>) -> Option<String> {
     let table = subject.section.table;
     let (stress, hits) = (
         charts::stress(table)?.len(),
@@ -139,7 +139,7 @@ fn covar_evidence(subject: &Subject<'_>) -> Option<String> {
     })
 }
 
-fn mes_evidence(subject: &Subject<'_>) -> Option<String> {
+fn mes_evidence(subject: &Featured<'_>) -> Option<String> {
     let table = subject.section.table;
     let stress = charts::stress(table).filter(|days| !days.is_empty())?;
     let mean = |column| {
