@@ -81,6 +81,11 @@ impl Run<'_> {
         outcomes
     }
 
+    /// An empty sheet with this header, and the id and the title of a study that has only one.
+    pub(crate) fn new_sheet(&self, header: impl IntoIterator<Item = impl ToString>) -> Sheet {
+        Sheet::new(self.study.ids[0], self.study.about, header)
+    }
+
     /// An empty table with the id and the title of a study that has only one.
     pub(crate) fn new_table(&self) -> Table {
         Table::new(self.study.ids[0], self.study.about)

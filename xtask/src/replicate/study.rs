@@ -54,14 +54,17 @@ impl Study {
 
 /// The studies that `what` names, each with the ids that are wanted of it.
 ///
-/// A name is `all`, an id, or the part of an id before or after its hyphen.
+/// A name is `all`, an id, or the part of an id before a hyphen or after the first.
 pub(super) fn select<'a>(
     studies: &'a [Study],
     what: &str,
 ) -> Result<Vec<(&'a Study, Vec<&'static str>)>> {
     let named = |study: &Study, id: &str| {
-        let (family, member) = id.split_once('-').unwrap_or((id, id));
-        what == id || what == family || (study.published && (what == member || what == "all"))
+        let member = id.split_once('-').map_or(id, |(_, member)| member);
+        let family = id
+            .strip_prefix(what)
+            .is_some_and(|rest| rest.starts_with('-'));
+        what == id || family || (study.published && (what == member || what == "all"))
     };
     let wanted = |study: &Study| {
         study
@@ -89,6 +92,7 @@ mod tests {
             Study::published(&["a-table1", "a-table2"], "", 1, |_| Ok(())),
             Study::published(&["b-table1"], "", 1, |_| Ok(())),
             Study::extra(&"size-exact", "", 1, |_| Ok(())),
+            Study::extra(&"size-exact-pairs", "", 1, |_| Ok(())),
         ];
         let ids = |what| -> Vec<_> {
             select(&studies, what)
@@ -101,7 +105,8 @@ mod tests {
         assert_eq!(ids("a"), ["a-table1", "a-table2"]);
         assert_eq!(ids("table1"), ["a-table1", "b-table1"]);
         assert_eq!(ids("all"), ["a-table1", "a-table2", "b-table1"]);
-        assert_eq!(ids("size-exact"), ["size-exact"]);
+        assert_eq!(ids("size-exact"), ["size-exact", "size-exact-pairs"]);
+        assert_eq!(ids("size-exact-pairs"), ["size-exact-pairs"]);
         assert!(select(&studies, "table").is_err());
     }
 }

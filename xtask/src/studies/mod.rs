@@ -2,6 +2,8 @@
 
 mod analytical;
 mod band_coverage;
+mod band_pairs;
+mod band_profile;
 mod calibrated_pair;
 mod inversion;
 mod joint;
@@ -34,4 +36,7 @@ pub(crate) const STUDIES: &[Study] = &[
     size_schemes::STUDY,
     surveillance::FIGURES,
     band_coverage::STUDY,
+    band_profile::STUDY,
+    band_pairs::STUDY,
+    band_pairs::SKEWED,
 ];
