@@ -4,6 +4,7 @@ mod bench;
 mod ci;
 mod files;
 mod fits;
+mod markets;
 mod replicate;
 mod studies;
 
@@ -15,9 +16,9 @@ use clap::Parser;
 enum Task {
     /// Recompute the papers' tables and figures, and compare them with the published ones
     Replicate(replicate::Arguments),
-    /// Time us against arch, pymgarch, NumPy and SciPy on the same data
+    /// Time us against arch, multigarch, pymgarch, NumPy and SciPy on the same data
     Bench(bench::Arguments),
-    /// Check fits to random windows of real data against an exhaustive search
+    /// Check fits to random windows of real data, and chains of refits, against an exhaustive search
     Fits(fits::Arguments),
     /// Run every check that a change has to pass
     Ci,

@@ -1,38 +1,56 @@
 //! Our speed beside that of the Python peers, and how it scales.
 
-mod jobs;
+mod baselines;
+mod fits;
+mod job;
 mod peers;
 mod scaling;
+mod timing;
 
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use xtask::peak_memory;
 
-use self::peers::Python;
+use self::job::{Job, Peer, median};
+use self::peers::{Peers, Timed};
+use self::timing::{Clock, best_of, duration};
+use crate::markets::Markets;
 use crate::replicate::Sheet;
+
+/// The seconds that our side of a job is repeated for, over all its cases.
+const BUDGET: f64 = 2.0;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// Run only the jobs whose name holds this text; `scaling` runs only the growth of time
-    filter: Option<String>,
+    /// Files of prices or returns to fit as well as the sample, each with its market first; and a
+    /// text that the name of a job must hold to be run, or `scaling` for the growth of time alone
+    #[arg(value_name = "FILE|TEXT")]
+    words: Vec<String>,
+    /// Time the peers again; otherwise their times are kept under target/peers
+    #[arg(long)]
+    fresh: bool,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let filter = arguments
-        .filter
-        .as_deref()
-        .unwrap_or_default()
-        .to_lowercase();
-    let mut jobs = jobs::all()?;
+    let is_file = |word: &&String| Path::new(word).is_file();
+    let (files, texts): (Vec<_>, Vec<_>) = arguments.words.iter().partition(is_file);
+    if let [first, second, ..] = texts[..] {
+        anyhow::bail!("neither `{first}` nor `{second}` is a file, and one text chooses the jobs");
+    }
+    let filter = texts.first().map_or(String::new(), |t| t.to_lowercase());
+    let files: Vec<PathBuf> = files.into_iter().map(PathBuf::from).collect();
+
+    let mut jobs = fits::all(&Markets::with_sample(&files)?)?;
+    jobs.extend(baselines::all()?);
     jobs.retain(|job| job.name.to_lowercase().contains(&filter));
     let scales = "scaling".contains(&filter);
     ensure!(
         scales || !jobs.is_empty(),
-        "no job has `{filter}` in its name"
+        "`{filter}` is no file, and no job has it in its name"
     );
     if !jobs.is_empty() {
-        compare(&jobs)?;
+        compare(&jobs, Peers::new(arguments.fresh))?;
     }
     if scales {
         println!("{}", scaling::measure()?.markdown());
@@ -40,50 +58,42 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn compare(jobs: &[jobs::Job]) -> Result<()> {
-    let python = Python::install()?;
+fn compare(jobs: &[Job], mut peers: Peers) -> Result<()> {
     let header = [
         "Job",
         "Peer",
+        "Cases",
         "Peer's time",
         "Ours",
-        "Ratio",
+        "Median ratio",
+        "Worst ratio",
         "At least",
         "Aim",
         "Gap in answers",
     ];
-    let mut sheet = Sheet::new("bench", "One thread each, best of repeated runs", header);
+    let title = "CPU time on one thread, best of repeated runs, median over the cases";
+    let mut sheet = Sheet::new("bench", title, header);
     let mut disagreements = Vec::new();
     for job in jobs {
         eprintln!("timing {}", job.name);
-        let (ours, answer) = best_of(1, &job.ours)?;
-        let peer = python.time(&job.request)?;
-        let gaps = answer
-            .iter()
-            .zip(&peer.answer)
-            .map(|(ours, theirs)| (ours - theirs).abs());
-        let gap = gaps.fold(0.0, f64::max);
-        if answer.len() != peer.answer.len()
-            || gap > job.tolerance
-            || !answer.iter().all(|x| x.is_finite())
-        {
-            disagreements.push(job.name.as_str());
+        let budget = BUDGET / job.cases.len() as f64;
+        let mut ours = Vec::new();
+        for case in &job.cases {
+            let (seconds, answer) = best_of(Clock::Cpu, budget, &case.ours)?;
+            ours.push(Timed { seconds, answer });
         }
-        let theirs = peer.seconds / job.peer_share;
-        let against = |target: u32| match theirs / ours >= f64::from(target) {
-            true => format!("{target}×"),
-            false => format!("{target}×, missed"),
-        };
-        sheet.row([
-            job.name.clone(),
-            job.peer.to_owned(),
-            duration(theirs),
-            duration(ours),
-            format!("{:.0}×", theirs / ours),
-            against(job.targets[0]),
-            against(job.targets[1]),
-            format!("{gap:.0e}"),
-        ]);
+        let requests: Vec<_> = job.cases.iter().map(|case| &case.request).collect();
+        for peer in &job.peers {
+            let theirs = peers.time(peer.key, &requests)?;
+            let answers = ours.iter().zip(&theirs);
+            let (gap, agrees) = (peer.agreement)
+                .judge(answers.map(|(ours, theirs)| (&ours.answer[..], &theirs.answer[..])));
+            if !agrees {
+                disagreements.push(format!("{} by {}", job.name, peer.name));
+            }
+            let cells = times(job, peer, &ours, &theirs);
+            sheet.row(cells.into_iter().chain([format!("{gap:.0e}")]));
+        }
     }
     if let Some(peak) = peak_memory() {
         sheet.note(format!("Our peak memory over all these jobs: {peak}."));
@@ -97,29 +107,34 @@ fn compare(jobs: &[jobs::Job]) -> Result<()> {
     Ok(())
 }
 
-/// The shortest time in seconds of as many runs on `threads` as two seconds allow, and the answer.
-fn best_of<T: Send>(threads: usize, work: impl Fn() -> Result<T> + Sync) -> Result<(f64, T)> {
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()?
-        .install(|| {
-            let (begun, mut best) = (Instant::now(), Duration::MAX);
-            loop {
-                let start = Instant::now();
-                let answer = std::hint::black_box(work()?);
-                best = best.min(start.elapsed());
-                if begun.elapsed() > Duration::from_secs(2) {
-                    return Ok((best.as_secs_f64(), answer));
-                }
-            }
-        })
-}
-
-fn duration(seconds: f64) -> String {
-    let (value, unit) = match seconds {
-        ..1e-3 => (seconds * 1e6, "µs"),
-        ..1.0 => (seconds * 1e3, "ms"),
-        _ => (seconds, "s"),
+/// A row of the table, up to the gap in answers.
+fn times(job: &Job, peer: &Peer, ours: &[Timed], theirs: &[Timed]) -> [String; 9] {
+    let theirs: Vec<f64> = theirs.iter().map(|t| t.seconds / peer.share).collect();
+    let ratios = || (theirs.iter().zip(ours)).map(|(theirs, ours)| theirs / ours.seconds);
+    let typical = median(ratios());
+    let worst = ratios().zip(&job.cases).min_by(|a, b| a.0.total_cmp(&b.0));
+    let written = |ratio: f64| format!("{ratio:.*}×", usize::from(ratio < 10.0));
+    let against = |ratio: f64, target: u32| match ratio >= f64::from(target) {
+        true => format!("{target}×"),
+        false => format!("{target}×, missed"),
     };
-    format!("{value:.*} {unit}", usize::from(value < 10.0))
+    let target = |index: usize| {
+        let median = peer.targets.map(|targets| against(typical, targets[index]));
+        let worst = (peer.worst_targets.zip(worst))
+            .map(|(targets, (ratio, _))| format!("; worst {}", against(ratio, targets[index])));
+        median.into_iter().chain(worst).collect()
+    };
+    [
+        job.name.clone(),
+        peer.name.to_owned(),
+        job.cases.len().to_string(),
+        duration(median(theirs.iter().copied())),
+        duration(median(ours.iter().map(|timed| timed.seconds))),
+        written(typical),
+        (worst.filter(|_| job.cases.len() > 1))
+            .map(|(ratio, case)| format!("{}, {}", written(ratio), case.name))
+            .unwrap_or_default(),
+        target(0),
+        target(1),
+    ]
 }

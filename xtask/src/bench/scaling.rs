@@ -11,10 +11,12 @@ use sysrisk_models::{
 use sysrisk_numerics::Seed;
 use sysrisk_pipeline::{Estimation, Forecaster, Series};
 
-use super::{best_of, duration};
+use super::timing::{Clock, best_of, duration};
 use crate::files::in_workspace;
 use crate::replicate::Sheet;
 
+/// The seconds that each entry is repeated for.
+const BUDGET: f64 = 1.0;
 const MODEL: Garch = Garch::gjr().law(Law::StudentT);
 
 pub(super) fn measure() -> Result<Sheet> {
@@ -33,7 +35,9 @@ pub(super) fn measure() -> Result<Sheet> {
     };
     let (long, wide) = (simulate(2, 25_000)?, simulate(50, 2500)?);
 
-    let fit = |days| best_of(1, || Ok(MODEL.fit(&long[0][..days])?)).map(|timed| timed.0);
+    let fit = |days| {
+        best_of(Clock::Cpu, BUDGET, || Ok(MODEL.fit(&long[0][..days])?)).map(|timed| timed.0)
+    };
     row(
         "GJR t fit",
         "2,500 to 25,000 days",
@@ -41,7 +45,7 @@ pub(super) fn measure() -> Result<Sheet> {
         fit(25_000)?,
     );
 
-    let days = |days: usize| forecast(&long, days, 1);
+    let days = |days: usize| forecast(&long, days, Clock::Cpu);
     row(
         "Forecasts of one firm",
         "1,000 to 10,000 days",
@@ -49,23 +53,23 @@ pub(super) fn measure() -> Result<Sheet> {
         days(10_000)?,
     );
 
-    let firms = |firms: usize, threads| forecast(&wide[..=firms], 1000, threads);
-    let forty = firms(40, 1)?;
+    let firms = |firms: usize, clock| forecast(&wide[..=firms], 1000, clock);
     row(
         "Forecasts of 1,000 days",
         "4 to 40 firms",
-        firms(4, 1)?,
-        forty,
+        firms(4, Clock::Cpu)?,
+        firms(40, Clock::Cpu)?,
     );
     row(
         "Forecasts of 40 firms",
         "1 to 2 threads",
-        forty,
-        firms(40, 2)?,
+        firms(40, Clock::Wall { threads: 1 })?,
+        firms(40, Clock::Wall { threads: 2 })?,
     );
 
     let model = Multivariate::new(MODEL, Correlation::Dcc);
-    let joint = |count| best_of(1, || Ok(model.fit(&wide[..count])?)).map(|timed| timed.0);
+    let joint =
+        |count| best_of(Clock::Cpu, BUDGET, || Ok(model.fit(&wide[..count])?)).map(|timed| timed.0);
     row(
         "Joint DCC t fit, 2,500 days",
         "5 to 50 series",
@@ -82,7 +86,8 @@ pub(super) fn measure() -> Result<Sheet> {
     Ok(sheet)
 }
 
-fn simulate(count: usize, days: usize) -> Result<Vec<Vec<f64>>> {
+/// Returns of a GJR-DCC t model whose series all have a long-run correlation of 0.5.
+pub(super) fn simulate(count: usize, days: usize) -> Result<Vec<Vec<f64>>> {
     let margin = GarchParams {
         mu: 0.0,
         omega: 0.03,
@@ -97,7 +102,7 @@ fn simulate(count: usize, days: usize) -> Result<Vec<Vec<f64>>> {
 }
 
 /// The seconds to forecast each firm with the market, the first series, under the defaults.
-fn forecast(returns: &[Vec<f64>], days: usize, threads: usize) -> Result<f64> {
+fn forecast(returns: &[Vec<f64>], days: usize, clock: Clock) -> Result<f64> {
     use rayon::prelude::*;
     let (forecaster, window) = (Forecaster::new(MODEL), Estimation::new().window);
     let market = Series::new("market", &returns[0]);
@@ -106,7 +111,7 @@ fn forecast(returns: &[Vec<f64>], days: usize, threads: usize) -> Result<f64> {
             .pair(market, Series::new("firm", returns), window..window + days)
             .map(drop)
     };
-    Ok(best_of(threads, || {
+    Ok(best_of(clock, BUDGET, || {
         Ok(returns[1..].par_iter().try_for_each(firm)?)
     })?
     .0)
