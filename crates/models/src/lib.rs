@@ -12,6 +12,7 @@ mod names;
 mod pair;
 mod parameter;
 mod paths;
+mod rivals;
 mod rolling_shape;
 mod sensitivity;
 #[cfg(feature = "serde")]
@@ -24,7 +25,7 @@ pub use forecast::{Forecast, Moments};
 pub use garch::{Garch, GarchFit, GarchParams, GarchProcess, GarchSlice, Mean, Volatility};
 pub use law::{Innovation, Law};
 pub use multivariate::{
-    Correlation, DccParams, Multivariate, MultivariateFit, MultivariateProcess,
+    Correlation, DccParams, Estimator, Multivariate, MultivariateFit, MultivariateProcess,
     MultivariateSensitivity, Pair,
 };
 pub use ndarray;

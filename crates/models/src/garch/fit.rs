@@ -5,6 +5,7 @@ use super::search::LEAST_OMEGA;
 use super::{Garch, GarchParams, GarchProcess, MU, OMEGA, Path, SLOTS, Volatility};
 use crate::kernel::segments::memory;
 use crate::parameter::{ON_BOUND, at_end};
+use crate::rivals::Rivals;
 use crate::sensitivity::std_errors;
 use crate::{Boundary, Error, Estimate, Forecast, Innovation, LjungBox, Parameter, diagnostics};
 
@@ -27,6 +28,7 @@ pub struct GarchFit {
     next_variance: f64,
     log_likelihood: f64,
     converged: bool,
+    pub(super) rivals: Rivals<SLOTS>,
 }
 
 impl GarchFit {
@@ -53,6 +55,7 @@ impl GarchFit {
             next_variance: end.variance,
             log_likelihood,
             converged,
+            rivals: Rivals::UNKNOWN,
         }
     }
 
@@ -73,6 +76,10 @@ impl GarchFit {
 
     pub(crate) fn returns(&self) -> &[f64] {
         &self.returns
+    }
+
+    pub(crate) fn mean_square(&self) -> f64 {
+        self.mean_square
     }
 
     /// The parameters of the mean and the variance. Those that the model lacks are zero.

@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 
-use sysrisk_numerics::optimise::{Minimum, Newton, Quadratic, Region};
+use sysrisk_numerics::optimise::{Minima, Minimum, Newton, Quadratic, Region};
 
 use super::likelihood::Likelihood;
 use super::starts::{self, Guess, USUAL};
 use super::{ALPHA, BETA, GAMMA, Garch, GarchFit, GarchParams, MU, NU, OMEGA, SLOTS, XI};
 use crate::law::NO_SHAPE;
+use crate::rivals::{Rivals, novelty};
 use crate::{Error, Innovation, Mean, Volatility};
 
 /// The least ω, as a share of the mean square.
@@ -26,29 +27,30 @@ pub(super) fn fit(
         Some(earlier) => search.to_point(&earlier.theta_in(&likelihood)),
         None => search.guess(USUAL),
     };
-    let first = search.newton.minimise(start, |point| search.at(point));
-    let starts = if model.exhaustive {
-        starts::grid()
+    let cost = |point: &Point| search.at(point);
+    let first = search.newton.minimise(start, cost);
+    if model.exhaustive {
+        let starts = starts::grid().into_iter().map(|guess| search.guess(guess));
+        return search.finish(&search.newton.exhaust(first, starts, cost), returns);
     } else if model.volatility == Volatility::Constant && first.converged {
-        Vec::new()
-    } else {
+        return search.finish(&first, returns);
+    }
+    let afresh = |minima: &mut Minima<SLOTS>| {
         let evidence = likelihood.evidence(&search.to_theta(&first.point));
-        starts::rivals(
-            evidence.filter(|_| first.converged),
-            returns,
-            earlier.is_some(),
-        )
+        let evidence = evidence.filter(|_| first.converged);
+        for guess in starts::rivals(evidence, returns, earlier.is_some()) {
+            minima.search(search.guess(guess), cost);
+        }
     };
-    let starts = starts.into_iter().map(|guess| search.guess(guess));
-    let best = match model.exhaustive {
-        true => search
-            .newton
-            .exhaust(first, starts, |point| search.at(point)),
-        false => search
-            .newton
-            .improve(first, starts, |point| search.at(point)),
+    let carried = match earlier.filter(|earlier| earlier.model == *model) {
+        Some(earlier) if starts::is_rough(returns) => earlier.rivals.aged(f64::INFINITY),
+        Some(earlier) => earlier.rivals.aged(novelty(earlier, returns)),
+        None => Rivals::UNKNOWN,
     };
-    search.finish(&best, returns)
+    let (best, rivals) = carried.contest(Minima::new(search.newton, first), cost, afresh);
+    let mut fit = search.finish(&best, returns)?;
+    fit.rivals = rivals;
+    Ok(fit)
 }
 
 /// The likelihood in coordinates that make the parameter space a box cut by one plane:

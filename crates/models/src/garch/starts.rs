@@ -68,6 +68,17 @@ fn guess((beta, news): (f64, [f64; 2])) -> Guess {
     }
 }
 
+/// Whether so many returns are zero, or so many in a row the same, that new maxima come and go from
+/// one window to the next.
+pub(super) fn is_rough(returns: &[f64]) -> bool {
+    let is_flat = |days: &[f64; 8]| days.iter().all(|&r| r == days[0]);
+    has_many_zeros(returns) || returns.as_chunks().0.iter().any(is_flat)
+}
+
+fn has_many_zeros(returns: &[f64]) -> bool {
+    5 * returns.iter().filter(|&&r| r == 0.0).count() > returns.len()
+}
+
 /// The further starts that a first maximum with this `evidence` calls for.
 pub(super) fn rivals(evidence: Option<Evidence>, returns: &[f64], warm: bool) -> Vec<Guess> {
     let stale = || {
@@ -77,7 +88,7 @@ pub(super) fn rivals(evidence: Option<Evidence>, returns: &[f64], warm: bool) ->
             .iter()
             .any(|&[a, b, c, d]| a == b && b == c && c == d)
     };
-    let zeros = || returns.iter().filter(|&&r| r == 0.0).count();
+
     let count = match evidence {
         Some(Evidence { gain, kurtosis }) if kurtosis < WILD && !stale() => {
             // Half the robust likelihood-ratio statistic against a constant variance.
@@ -96,7 +107,7 @@ pub(super) fn rivals(evidence: Option<Evidence>, returns: &[f64], warm: bool) ->
         .chain(RIVALS[..count].iter().copied().map(guess))
         .collect();
     // Here the maxima are too many and too odd for a short list.
-    if count == RIVALS.len() && (returns.len() < SHORT || 5 * zeros() > returns.len() || stale()) {
+    if count == RIVALS.len() && (returns.len() < SHORT || has_many_zeros(returns) || stale()) {
         starts.extend(grid());
     }
     starts

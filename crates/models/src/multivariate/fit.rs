@@ -1,10 +1,14 @@
 //! A fitted multivariate model and what it reports.
 
+use std::sync::OnceLock;
+
+use super::likelihood::Likelihood;
 use super::search::Standardised;
 use super::{ALL, Correlation, Multivariate, SLOTS};
 use crate::kernel::segments::memory;
 use crate::law::student::DEGREES;
 use crate::parameter::{ON_BOUND, at_end};
+use crate::rivals::Rivals;
 use crate::sensitivity::std_errors;
 use crate::{
     Boundary, DccParams, Error, Estimate, GarchFit, GarchProcess, Innovation, MultivariateProcess,
@@ -26,17 +30,20 @@ pub struct MultivariateFit {
     pub(super) margins: Vec<GarchFit>,
     pub(super) start: MultivariateProcess,
     pub(super) end: MultivariateProcess,
-    pub(super) log_likelihood: f64,
+    /// A composite search does not find it on the way, so it is then found when asked for.
+    pub(super) log_likelihood: OnceLock<f64>,
     pub(super) converged: bool,
+    pub(super) rivals: Rivals<SLOTS>,
 }
 
 /// Where the second step's search ended.
 pub(super) struct SecondStep {
     pub(super) params: DccParams,
     pub(super) innovation: Innovation,
-    /// The negative log-likelihood of the standardised returns.
-    pub(super) cost: f64,
+    /// The negative log-likelihood of the standardised returns, if it is known.
+    pub(super) cost: Option<f64>,
     pub(super) converged: bool,
+    pub(super) rivals: Rivals<SLOTS>,
 }
 
 impl MultivariateFit {
@@ -49,7 +56,11 @@ impl MultivariateFit {
         let SecondStep {
             params, innovation, ..
         } = second;
-        let scales = scales(model, &margins, &standardised, &innovation);
+        let whole = |cost| scales(model, &margins, &standardised, &innovation) - cost;
+        let log_likelihood = second
+            .cost
+            .map(whole)
+            .map_or_else(OnceLock::new, OnceLock::from);
         let processes = |at: fn(&GarchFit) -> GarchProcess| {
             let process = |fit| match model.is_skewed() {
                 true => at(fit),
@@ -80,7 +91,8 @@ impl MultivariateFit {
         }
         Self {
             model,
-            log_likelihood: scales - second.cost,
+            log_likelihood,
+            rivals: second.rivals,
             converged: second.converged && margins.iter().all(GarchFit::converged),
             margins,
             start,
@@ -121,7 +133,18 @@ impl MultivariateFit {
 
     /// The joint log-likelihood of the returns at the two-step estimate.
     pub fn log_likelihood(&self) -> f64 {
-        self.log_likelihood
+        *self.log_likelihood.get_or_init(|| {
+            // The margins were standardised once already, so that cannot fail.
+            Standardised::new(&self.margins).map_or(f64::NAN, |standardised| {
+                let Standardised {
+                    residuals, target, ..
+                } = &standardised;
+                let cost = Likelihood::new(residuals, target, self.model.tie())
+                    .at(&self.theta())
+                    .value;
+                scales(self.model, &self.margins, &standardised, &self.innovation()) - cost
+            })
+        })
     }
 
     /// The number of estimated parameters, long-run correlations included.
@@ -133,12 +156,12 @@ impl MultivariateFit {
 
     /// Akaike's criterion, 2k − 2 ln L.
     pub fn aic(&self) -> f64 {
-        diagnostics::aic(self.log_likelihood, self.parameter_count())
+        diagnostics::aic(self.log_likelihood(), self.parameter_count())
     }
 
     /// Schwarz's criterion, k ln n − 2 ln L.
     pub fn bic(&self) -> f64 {
-        diagnostics::bic(self.log_likelihood, self.parameter_count(), self.days())
+        diagnostics::bic(self.log_likelihood(), self.parameter_count(), self.days())
     }
 
     /// The fitted process after the window, ready to forecast, filter or simulate later days.

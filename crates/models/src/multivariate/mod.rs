@@ -39,6 +39,26 @@ pub enum Correlation {
 
 crate::names::named!(Correlation, "correlation model": Dcc "dcc", Ccc "ccc", Static "static",);
 
+/// What the second step maximises. With two series both are the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Estimator {
+    /// The joint likelihood. Its cost grows with the cube of the number of series, and with many
+    /// its estimate of a is too small.
+    #[default]
+    Full,
+    /// The sum of the likelihoods of each series with the next (Pakel, Shephard, Sheppard and
+    /// Engle, 2021). Its cost grows in proportion, and its estimates depend on the series' order.
+    Composite,
+}
+
+crate::names::named!(Estimator, "estimator": Full "full", Composite "composite",);
+
 /// A model of two or more series, ready to be fitted in two steps.
 ///
 /// Each margin is fitted by Gaussian quasi-likelihood. The target Q̄ is the uncentred
@@ -70,6 +90,8 @@ crate::names::named!(Correlation, "correlation model": Dcc "dcc", Ccc "ccc", Sta
 pub struct Multivariate {
     margins: Garch,
     correlation: Correlation,
+    #[cfg_attr(feature = "serde", serde(default))]
+    estimator: Estimator,
 }
 
 /// Which two series of a model are the market and the firm, counted from zero.
@@ -95,7 +117,15 @@ impl Multivariate {
         Self {
             margins,
             correlation,
+            estimator: Estimator::Full,
         }
+    }
+
+    /// What the second step maximises; by default the full likelihood.
+    #[must_use]
+    pub const fn estimator(mut self, estimator: Estimator) -> Self {
+        self.estimator = estimator;
+        self
     }
 
     /// The fewest days that can be fitted.

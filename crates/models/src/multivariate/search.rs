@@ -1,15 +1,16 @@
 //! The two steps of a multivariate fit.
 
 use sysrisk_numerics::matrix::in_place::cholesky;
-use sysrisk_numerics::optimise::{Minimum, Newton, Quadratic, Region};
+use sysrisk_numerics::optimise::{Minima, Minimum, Newton, Quadratic, Region};
 
 use super::fit::SecondStep;
 use super::likelihood::Likelihood;
 use super::process::check_several;
-use super::{Correlation, Multivariate, MultivariateFit, NU, SLOTS, common_length};
+use super::{B, Correlation, Estimator, Multivariate, MultivariateFit, NU, SLOTS, common_length};
 use crate::law::student::DEGREES;
 use crate::law::{Elliptical, NO_SHAPE};
 use crate::parameter::ON_BOUND;
+use crate::rivals::{Rivals, novelty};
 use crate::{DccParams, Error, GarchFit, Innovation};
 
 /// (a, b, 1/ν).
@@ -33,6 +34,21 @@ const RIVALS: [(f64, f64); 12] = [
     (0.96, 0.7),
     (0.993, 0.7),
 ];
+
+/// A first maximum that gains less log-likelihood than `WEAK` over constant correlations calls for
+/// all the [`RIVALS`], and one that gains less than `STRONG` for a walk along b.
+const WEAK: f64 = 3.0;
+const STRONG: f64 = 150.0;
+/// The values of b at which a walk looks for other maxima, if 1 − b differs from the first
+/// maximum's by more than the factor [`APART`].
+const SLICES: [f64; 6] = [0.0, 0.5, 0.8, 0.93, 0.975, 0.992];
+const APART: f64 = 1.5;
+
+/// A start at another `b`, whose correlations move about as much.
+fn moved(&[a, from, inverse_nu]: &Point, b: f64) -> Point {
+    let a = a.max(0.01 * (1.0 - from)) * ((1.0 - b) / (1.0 - from)).sqrt();
+    [a.min(0.9 * (1.0 - b)), b, inverse_nu]
+}
 
 /// Fits all of `series`, of which the first has been fitted already if `market` is given.
 pub(super) fn fit(
@@ -58,8 +74,28 @@ pub(super) fn fit(
         .map(fit_margin)
         .collect::<Result<_, _>>()?;
     let standardised = Standardised::new(&margins)?;
-    let likelihood = Likelihood::new(&standardised.residuals, &standardised.target, model.tie());
-    let best = Search::new(model, &likelihood).run(earlier);
+    let (residuals, target, count) = (&standardised.residuals, &standardised.target, series.len());
+    let parts: Vec<Likelihood> = match model.estimator {
+        Estimator::Full => vec![Likelihood::new(residuals, target, model.tie())],
+        Estimator::Composite => (0..count - 1)
+            .map(|i| {
+                let rho = target[i * count + i + 1];
+                Likelihood::new(&residuals[i..i + 2], &[1.0, rho, rho, 1.0], model.tie())
+            })
+            .collect(),
+    };
+    let carried = earlier
+        .filter(|earlier| earlier.model == *model)
+        .map(|earlier| {
+            let each = earlier
+                .margins
+                .iter()
+                .zip(series)
+                .map(|(fit, returns)| novelty(fit, returns));
+            earlier.rivals.aged(each.fold(0.0, f64::max))
+        });
+    let (best, rivals) =
+        Search::new(model, &parts).run(earlier, carried.unwrap_or(Rivals::UNKNOWN));
 
     let [a, b, inverse_nu] = best.point;
     // Without news b does nothing.
@@ -72,7 +108,8 @@ pub(super) fn fit(
     let second = SecondStep {
         params,
         innovation,
-        cost: best.at.value,
+        cost: (parts.len() == 1).then_some(best.at.value),
+        rivals,
         converged: best.converged,
     };
     Ok(MultivariateFit::new(*model, margins, standardised, second))
@@ -136,12 +173,13 @@ pub(super) fn target(residuals: &[Vec<f64>]) -> Result<(Vec<f64>, Vec<f64>), Err
 struct Search<'a> {
     dynamic: bool,
     exhaustive: bool,
-    likelihood: &'a Likelihood<'a>,
+    /// The likelihoods whose sum is maximised.
+    parts: &'a [Likelihood],
     newton: Newton<SLOTS>,
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &Multivariate, likelihood: &'a Likelihood<'a>) -> Self {
+    fn new(model: &Multivariate, parts: &'a [Likelihood]) -> Self {
         let dynamic = model.correlation == Correlation::Dcc;
         let [least_nu, most_nu] = match model.tie() {
             Elliptical::Normal => [NO_SHAPE[0]; 2],
@@ -154,12 +192,16 @@ impl<'a> Search<'a> {
         Self {
             dynamic,
             exhaustive: dynamic && model.margins.exhaustive,
-            likelihood,
+            parts,
             newton,
         }
     }
 
-    fn run(&self, earlier: Option<&MultivariateFit>) -> Minimum<SLOTS> {
+    fn run(
+        &self,
+        earlier: Option<&MultivariateFit>,
+        carried: Rivals<SLOTS>,
+    ) -> (Minimum<SLOTS>, Rivals<SLOTS>) {
         let start = match earlier.map(MultivariateFit::theta) {
             Some([a, b, nu]) => [a, b, nu.recip()],
             None => [USUAL[0], USUAL[1], 1.0 / 7.0],
@@ -173,37 +215,44 @@ impl<'a> Search<'a> {
             let grid = weights
                 .into_iter()
                 .flat_map(|b| [0.02, 0.15, 0.4, 0.7].map(|share| (b, share)));
-            return self
+            let best = self
                 .newton
                 .exhaust(best, grid.map(start), |point| self.at(point));
+            return (best, Rivals::UNKNOWN);
         }
-        let rivals = &RIVALS[..self.rivals(&best)];
-        let usual = earlier
-            .filter(|_| !rivals.is_empty())
-            .map(|_| [USUAL[0], USUAL[1], best.point[NU]]);
-        let starts = usual.into_iter().chain(rivals.iter().copied().map(start));
-        self.newton.improve(best, starts, |point| self.at(point))
+        let afresh = |minima: &mut Minima<SLOTS>| {
+            if !self.dynamic {
+                return;
+            }
+            let cost = |point: &Point| self.at(point);
+            // The less it gains over constant correlations, the likelier is a higher maximum.
+            let gain = cost(&[0.0, 0.0, best.point[NU]]).value - best.at.value;
+            if !best.converged || gain < WEAK {
+                let usual = earlier.map(|_| [USUAL[0], USUAL[1], best.point[NU]]);
+                let starts = usual.into_iter().chain(RIVALS.map(start));
+                starts.for_each(|start| minima.search(start, cost));
+            } else if gain < STRONG {
+                let gap = 1.0 - best.point[B];
+                let lower = SLICES.into_iter().rev().filter(|b| 1.0 - b > APART * gap);
+                minima.walk(B, lower, moved, cost);
+                let higher = SLICES.into_iter().filter(|b| APART * (1.0 - b) < gap);
+                minima.walk(B, higher, moved, cost);
+            }
+        };
+        carried.contest(
+            Minima::new(self.newton, best),
+            |point| self.at(point),
+            afresh,
+        )
     }
 
     fn at(&self, &[a, b, inverse_nu]: &Point) -> Quadratic<SLOTS> {
         let nu = inverse_nu.recip();
-        let mut at = self.likelihood.at(&[a, b, nu]);
+        let mut at = Quadratic::ZERO;
+        self.parts
+            .iter()
+            .for_each(|part| at += part.at(&[a, b, nu]));
         at.substitute(NU, -nu * nu, 2.0 * nu.powi(3));
         at
-    }
-
-    /// How many [`RIVALS`] to try. The less `best` gains over constant correlations, the likelier
-    /// is a higher maximum elsewhere.
-    fn rivals(&self, best: &Minimum<SLOTS>) -> usize {
-        if !self.dynamic {
-            return 0;
-        }
-        match self.at(&[0.0, 0.0, best.point[NU]]).value - best.at.value {
-            _ if !best.converged => RIVALS.len(),
-            150.0.. => 0,
-            40.0.. => 2,
-            3.0.. => 4,
-            _ => RIVALS.len(),
-        }
     }
 }

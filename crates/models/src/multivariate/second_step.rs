@@ -1,8 +1,8 @@
 //! Day-by-day derivatives of the second step's log-likelihood.
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use sysrisk_numerics::matrix::in_place::invert_lanes;
-use sysrisk_numerics::simd::{LANES, Lanes};
+use sysrisk_numerics::simd::{LANES, Lanes, vectorised};
 
 use super::{A, B, NU, SLOTS};
 use crate::DccParams;
@@ -29,12 +29,7 @@ impl Derivatives {
         [a, b, nu]: [f64; SLOTS],
     ) -> Self {
         let k = target.len().isqrt();
-        let days = residuals.len() / k;
-        let mut derivatives = Self {
-            scores: Array2::zeros((days, SLOTS)),
-            by_residual: Array2::zeros((days, k)),
-            by_target: vec![0.0; k * k],
-        };
+        let mut derivatives = Self::zero(residuals.len() / k, k);
         let params = DccParams { a, b };
         let mut by_state = states(residuals, target, params);
         derivatives.differentiate_days(residuals, &mut by_state, law.degrees(nu));
@@ -49,12 +44,13 @@ impl Derivatives {
         };
         for (day, (z, by_state)) in both() {
             let (mut by_a, mut by_b) = (0.0, 0.0);
-            for (i, j) in entries(k) {
-                let at = i * k + j;
-                by_a += by_state[at] * news[at];
-                by_b += by_state[at] * slope[at];
-                slope[at] = news[at] + b * slope[at];
-                news[at] = z[i] * z[j] - target[at] + b * news[at];
+            for i in 0..k {
+                for (j, at) in (i * k..(i + 1) * k).enumerate() {
+                    by_a += by_state[at] * news[at];
+                    by_b += by_state[at] * slope[at];
+                    slope[at] = news[at] + b * slope[at];
+                    news[at] = z[i] * z[j] - target[at] + b * news[at];
+                }
             }
             derivatives.scores[[day, A]] = by_a;
             derivatives.scores[[day, B]] = a * by_b;
@@ -62,14 +58,52 @@ impl Derivatives {
         // Backwards: a day's z z′ − Q̄ reaches every later Q.
         let mut later = vec![0.0; k * k];
         for (day, (z, by_state)) in both().rev() {
-            for (i, j) in entries(k) {
-                let at = i * k + j;
-                derivatives.by_residual[[day, i]] += 2.0 * a * later[at] * z[j];
-                derivatives.by_target[at] += by_state[at] - a * later[at];
-                later[at] = by_state[at] + b * later[at];
+            for i in 0..k {
+                let mut pull = 0.0;
+                for (j, at) in (i * k..(i + 1) * k).enumerate() {
+                    pull += later[at] * z[j];
+                    derivatives.by_target[at] += by_state[at] - a * later[at];
+                    later[at] = by_state[at] + b * later[at];
+                }
+                derivatives.by_residual[[day, i]] += 2.0 * a * pull;
             }
         }
         derivatives
+    }
+
+    /// The same for the composite likelihood, which sums that of each series with the next.
+    pub(super) fn of_neighbours(
+        residuals: &[f64],
+        target: &[f64],
+        law: Elliptical,
+        theta: [f64; SLOTS],
+    ) -> Self {
+        let k = target.len().isqrt();
+        let mut sum = Self::zero(residuals.len() / k, k);
+        for i in 0..k - 1 {
+            let two = residuals.chunks_exact(k).flat_map(|z| [z[i], z[i + 1]]);
+            let (above, below) = (i * k + i + 1, (i + 1) * k + i);
+            let pair = Self::new(
+                &two.collect::<Vec<_>>(),
+                &[1.0, target[above], target[below], 1.0],
+                law,
+                theta,
+            );
+            sum.scores += &pair.scores;
+            sum.by_residual
+                .slice_mut(s![.., i..i + 2])
+                .scaled_add(1.0, &pair.by_residual);
+            [sum.by_target[above], sum.by_target[below]] = [pair.by_target[1], pair.by_target[2]];
+        }
+        sum
+    }
+
+    fn zero(days: usize, k: usize) -> Self {
+        Self {
+            scores: Array2::zeros((days, SLOTS)),
+            by_residual: Array2::zeros((days, k)),
+            by_target: vec![0.0; k * k],
+        }
     }
 
     /// Replaces each day's Q by the derivative of that day's log-likelihood in it, and fills in
@@ -89,7 +123,10 @@ impl Derivatives {
                 root[i] = inverse[i * k + i].sqrt();
                 y[i] = root[i] * Lanes::from_fn(|lane| residuals[day(lane) * k + i]);
             }
-            invert_lanes(&mut inverse, k);
+            vectorised(
+                #[inline(always)]
+                || invert_lanes(&mut inverse, k),
+            );
             let mut distance = Lanes::ZERO;
             for i in 0..k {
                 v[i] = (0..k).fold(Lanes::ZERO, |sum, j| sum + inverse[i * k + j] * y[j]);
@@ -127,8 +164,10 @@ fn states(residuals: &[f64], target: &[f64], params: DccParams) -> Vec<f64> {
     let mut state = target.to_vec();
     for z in residuals.chunks_exact(k) {
         states.extend_from_slice(&state);
-        for (i, j) in entries(k) {
-            state[i * k + j] = params.next(target[i * k + j], z[i] * z[j], state[i * k + j]);
+        for ((row, target), x) in state.chunks_exact_mut(k).zip(target.chunks_exact(k)).zip(z) {
+            for ((entry, &target), y) in row.iter_mut().zip(target).zip(z) {
+                *entry = params.next(target, x * y, *entry);
+            }
         }
     }
     states

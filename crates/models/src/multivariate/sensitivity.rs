@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, Array3, ArrayView1, Axis, aview1, concatenate, s};
 
 use super::process::correlation;
 use super::second_step::Derivatives;
-use super::{ALL, MultivariateFit, NU, Pair, common_length, slices};
+use super::{ALL, Estimator, MultivariateFit, NU, Pair, common_length, slices};
 use crate::garch::Path;
 use crate::sensitivity::response;
 use crate::{Boundary, Error, Forecast, PairForecast, Parameter, Sensitivity};
@@ -227,8 +227,16 @@ impl MultivariateSensitivity<'_> {
             .flat_map(|day| self.paths.iter().map(move |p| p.residuals[day]))
             .collect();
         let derivatives = |days: usize, theta| {
-            let law = fit.model.tie();
-            Derivatives::new(&residuals[..days * count], &fit.start.target, law, theta)
+            let of = match fit.model.estimator {
+                Estimator::Full => Derivatives::new,
+                Estimator::Composite => Derivatives::of_neighbours,
+            };
+            of(
+                &residuals[..days * count],
+                &fit.start.target,
+                fit.model.tie(),
+                theta,
+            )
         };
         let base = derivatives(window, fit.theta());
         let later = (days > window).then(|| derivatives(days, fit.theta()));
@@ -265,8 +273,11 @@ impl MultivariateSensitivity<'_> {
             by_target.column_mut(column).assign(&change);
         }
         for (market, firm) in (0..count).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let [_, influence] = self.target(Pair { market, firm });
             let weights = by_target.row(market * count + firm);
+            if weights.iter().all(|&weight| weight == 0.0) {
+                continue;
+            }
+            let [_, influence] = self.target(Pair { market, firm });
             for (mut column, weight) in shifted.columns_mut().into_iter().zip(weights) {
                 column.scaled_add(2.0 * weight, &influence);
             }

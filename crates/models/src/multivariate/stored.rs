@@ -1,10 +1,11 @@
 //! The saved forms of a process and of a fit, which are checked when loaded.
 
 use super::fit::SecondStep;
-use super::likelihood::Likelihood;
+
 use super::process::{check_several, is_correlation, is_symmetric};
 use super::search::Standardised;
 use super::{Correlation, Multivariate, MultivariateFit, MultivariateProcess, common_length};
+use crate::rivals::Rivals;
 use crate::stored::{ALTERED, same_likelihood};
 use crate::{DccParams, Error, GarchFit, GarchProcess, Innovation};
 
@@ -66,7 +67,7 @@ impl From<MultivariateFit> for Fit {
             model: fit.model,
             params: fit.params(),
             innovation: fit.innovation(),
-            log_likelihood: fit.log_likelihood,
+            log_likelihood: fit.log_likelihood(),
             converged: fit.converged,
             margins: fit.margins,
         }
@@ -98,22 +99,18 @@ impl TryFrom<Fit> for MultivariateFit {
             ));
         }
         let standardised = Standardised::new(&margins)?;
-        let likelihood =
-            Likelihood::new(&standardised.residuals, &standardised.target, model.tie());
-        let cost = likelihood
-            .at(&[params.a, params.b, innovation.shape()[0]])
-            .value;
         let second = SecondStep {
             params,
             innovation,
-            cost,
+            cost: None,
+            rivals: Rivals::UNKNOWN,
             converged,
         };
         let mut fit = Self::new(model, margins, standardised, second);
-        if !same_likelihood(fit.log_likelihood, saved.log_likelihood, returns as f64) {
+        if !same_likelihood(fit.log_likelihood(), saved.log_likelihood, returns as f64) {
             return Err(ALTERED);
         }
-        fit.log_likelihood = saved.log_likelihood;
+        fit.log_likelihood = saved.log_likelihood.into();
         Ok(fit)
     }
 }

@@ -108,6 +108,33 @@ fn the_vectorised_likelihood_and_its_derivatives_are_right() {
 }
 
 #[test]
+fn with_many_series_the_value_and_gradient_are_exact_and_the_hessian_nearly() {
+    let (series, law, theta) = (sample(14, 1200), Elliptical::StudentT, [0.08, 0.85, 7.0]);
+    let (target, _) = search::target(&series).unwrap();
+    let likelihood = Likelihood::new(&series, &target, law);
+    let at = likelihood.at(&theta);
+    assert_relative_eq!(
+        at.value,
+        plain(&by_day(&series), &target, law, theta),
+        max_relative = 1e-12
+    );
+    for i in 0..SLOTS {
+        let [below, above] = [-1e-6, 1e-6].map(|step| {
+            let mut moved = theta;
+            moved[i] += step;
+            likelihood.at(&moved)
+        });
+        assert_relative_eq!(
+            at.gradient[i],
+            (above.value - below.value) / 2e-6,
+            max_relative = 1e-5
+        );
+        let bend = (above.gradient[i] - below.gradient[i]) / 2e-6;
+        assert_relative_eq!(at.hessian[i][i], bend, max_relative = 0.2);
+    }
+}
+
+#[test]
 fn derivatives_in_the_returns_and_the_target_match_differences() {
     let series = sample(3, 30);
     let (residuals, (target, _)) = (by_day(&series), search::target(&series).unwrap());

@@ -1,5 +1,6 @@
 //! Integration tests of the models.
 
+mod composite;
 mod diffusion;
 mod garch;
 mod law;

@@ -62,3 +62,18 @@ fn a_derivative_free_search_finds_nothing_higher_on_real_windows() {
     // A search that seldom reached the maximum would prove nothing.
     assert!(4 * equalled >= 3 * windows, "{equalled} of {windows}");
 }
+
+#[test]
+fn daily_refits_of_a_jumpy_stock_are_as_high_as_fits_from_scratch() {
+    let all = returns("UNH", "1995-01-01", "2001-12-31");
+    let window = |day: usize| &all[day..day + 750];
+    let mut fit = Garch::gjr().fit(window(0)).unwrap();
+    for day in 1..900 {
+        fit = Garch::gjr().refit(window(day), &fit).unwrap();
+        let fresh = Garch::gjr().fit(window(day)).unwrap();
+        assert!(
+            fit.log_likelihood() > fresh.log_likelihood() - 0.01,
+            "{day}"
+        );
+    }
+}

@@ -82,7 +82,7 @@ impl Product {
 #[inline(always)]
 pub fn invert_lanes(matrix: &mut [Lanes], order: usize) -> Lanes {
     let mut determinant = Lanes::ONE;
-    sweep(
+    invert(
         matrix,
         order,
         #[inline(always)]
@@ -95,7 +95,7 @@ pub fn invert_lanes(matrix: &mut [Lanes], order: usize) -> Lanes {
 #[inline(always)]
 pub fn invert_lanes_scaled(matrix: &mut [Lanes], order: usize) -> Product {
     let mut determinant = Product::ONE;
-    sweep(
+    invert(
         matrix,
         order,
         #[inline(always)]
@@ -104,7 +104,67 @@ pub fn invert_lanes_scaled(matrix: &mut [Lanes], order: usize) -> Product {
     determinant
 }
 
+/// The inner products of two slices of equal length, lane by lane.
+#[inline(always)]
+pub fn dot_lanes(left: &[Lanes], right: &[Lanes]) -> Lanes {
+    let ((fours, rest), (others, other_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    // Four sums, so that no addition waits for the one before.
+    let mut sums = [Lanes::ZERO; 4];
+    for (x, y) in fours.iter().zip(others) {
+        sums = [
+            sums[0] + x[0] * y[0],
+            sums[1] + x[1] * y[1],
+            sums[2] + x[2] * y[2],
+            sums[3] + x[3] * y[3],
+        ];
+    }
+    let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (&x, &y) in rest.iter().zip(other_rest) {
+        sum += x * y;
+    }
+    sum
+}
+
 /// Inverts the matrices, and hands each pivot to `take`, as zero if it is negative.
+#[inline(always)]
+fn invert(matrix: &mut [Lanes], order: usize, take: impl FnMut(Lanes)) {
+    match order {
+        ..=6 => sweep(matrix, order, take),
+        _ => through_cholesky(matrix, order, take),
+    }
+}
+
+/// For large matrices: every step is an inner product of two stretches of rows.
+#[inline(always)]
+fn through_cholesky(matrix: &mut [Lanes], order: usize, mut take: impl FnMut(Lanes)) {
+    let at = |i: usize, j: usize| i * order + j;
+    // L goes below the diagonal, and the transpose of its inverse on and above it.
+    for i in 0..order {
+        for j in 0..i {
+            let known = dot_lanes(&matrix[at(i, 0)..][..j], &matrix[at(j, 0)..][..j]);
+            matrix[at(i, j)] = (matrix[at(i, j)] - known) * matrix[at(j, j)];
+        }
+        let row = &matrix[at(i, 0)..][..i];
+        let pivot = matrix[at(i, i)] - dot_lanes(row, row);
+        take(pivot.max(Lanes::ZERO));
+        let reciprocal = 1.0 / pivot.sqrt();
+        matrix[at(i, i)] = reciprocal;
+        for j in 0..i {
+            let known = dot_lanes(&matrix[at(i, j)..][..i - j], &matrix[at(j, j)..][..i - j]);
+            matrix[at(j, i)] = -(known * reciprocal);
+        }
+    }
+    for i in 0..order {
+        for j in 0..i + 1 {
+            let length = order - i;
+            let entry = dot_lanes(&matrix[at(i, i)..][..length], &matrix[at(j, i)..][..length]);
+            matrix[at(i, j)] = entry;
+            matrix[at(j, i)] = entry;
+        }
+    }
+}
+
+/// For small ones, whose loops unroll.
 #[inline(always)]
 fn sweep(matrix: &mut [Lanes], order: usize, mut take: impl FnMut(Lanes)) {
     // Sweeping each pivot in turn leaves minus the inverse.
@@ -156,6 +216,26 @@ mod tests {
         assert_abs_diff_eq!(vector[..], [1.0, 2.0, 3.0], epsilon = 1e-13);
         assert!(!cholesky(&mut [1.0, 2.0, 2.0, 1.0], 2));
         assert!(!cholesky(&mut [f64::NAN], 1));
+    }
+
+    #[test]
+    fn a_large_matrix_has_the_inverse_and_the_determinant_of_the_sweep() {
+        let order = 13;
+        let entry = |at: usize| {
+            let (i, j) = ((at / order) as f64, (at % order) as f64);
+            Lanes(
+                [0.3, 0.6, 0.9, 0.99]
+                    .map(|rho: f64| rho.powf((i - j).abs()) * (1.0 + i) * (1.0 + j)),
+            )
+        };
+        let mut found: Vec<Lanes> = (0..order * order).map(entry).collect();
+        let (mut swept, mut determinant) = (found.clone(), Lanes::ONE);
+        sweep(&mut swept, order, |pivot| determinant *= pivot);
+        let ratio = invert_lanes(&mut found, order) / determinant;
+        assert_abs_diff_eq!(ratio.0[..], [1.0; 4], epsilon = 1e-10);
+        for (found, swept) in found.iter().zip(&swept) {
+            assert_abs_diff_eq!(found.0[..], swept.0[..], epsilon = 1e-10);
+        }
     }
 
     #[test]

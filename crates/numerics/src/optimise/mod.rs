@@ -18,9 +18,12 @@
 //! assert!(minimum.point[0] < 1e-12 && minimum.point[1] > 1.0 - 1e-12);
 //! ```
 
+mod minima;
 mod step;
 
 use std::array::from_fn;
+
+pub use self::minima::Minima;
 
 /// A function's value and first two derivatives at a point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,6 +57,15 @@ impl<const N: usize> Quadratic<N> {
     fn is_finite(&self) -> bool {
         let entries = self.gradient.iter().chain(self.hessian.as_flattened());
         (self.value + entries.sum::<f64>()).is_finite()
+    }
+}
+
+/// Adds another function's value and derivatives at the same point.
+impl<const N: usize> std::ops::AddAssign for Quadratic<N> {
+    fn add_assign(&mut self, other: Self) {
+        self.value += other.value;
+        self.gradient = from_fn(|i| self.gradient[i] + other.gradient[i]);
+        self.hessian = from_fn(|i| from_fn(|j| self.hessian[i][j] + other.hessian[i][j]));
     }
 }
 
@@ -160,7 +172,7 @@ impl<const N: usize> Newton<N> {
         start: [f64; N],
         mut function: impl FnMut(&[f64; N]) -> Quadratic<N>,
     ) -> Minimum<N> {
-        self.descend(start, &mut function, None)
+        self.descend(start, &mut function, &[])
     }
 
     /// Searches again from each of `starts`, and returns the lowest minimum, `best` included.
@@ -194,13 +206,14 @@ impl<const N: usize> Newton<N> {
         drop_early: bool,
     ) -> Minimum<N> {
         for start in starts {
-            let known = (drop_early && best.converged).then_some(&best);
+            let known = if drop_early {
+                std::slice::from_ref(&best)
+            } else {
+                &[]
+            };
             let found = self.descend(start, function, known);
             let evaluations = best.evaluations + found.evaluations;
-            // Between two ends of the same height, the converged one is the better.
-            let favour = f64::from(i8::from(found.converged) - i8::from(best.converged));
-            let margin = (1e3 * favour - 1.0) * self.tolerance;
-            if found.at.value < best.at.value + margin || !best.at.value.is_finite() {
+            if self.prefers(&found, &best) {
                 best = found;
             }
             best.evaluations = evaluations;
@@ -208,11 +221,18 @@ impl<const N: usize> Newton<N> {
         best
     }
 
+    fn prefers(&self, found: &Minimum<N>, best: &Minimum<N>) -> bool {
+        // Between two ends of the same height, the converged one is the better.
+        let favour = f64::from(i8::from(found.converged) - i8::from(best.converged));
+        let margin = (1e3 * favour - 1.0) * self.tolerance;
+        found.at.value < best.at.value + margin || !best.at.value.is_finite()
+    }
+
     fn descend(
         &self,
         start: [f64; N],
         function: &mut dyn FnMut(&[f64; N]) -> Quadratic<N>,
-        known: Option<&Minimum<N>>,
+        known: &[Minimum<N>],
     ) -> Minimum<N> {
         let point = self.region.confine(start);
         let mut state = Minimum {
@@ -233,7 +253,8 @@ impl<const N: usize> Newton<N> {
                 state.converged = true;
                 return state;
             }
-            if known.is_some_and(|known| known.attracts(&target, state.at.value))
+            if (known.iter())
+                .any(|known| known.converged && known.attracts(&target, state.at.value))
                 || !self.advance(&mut state, &target, slope, function)
             {
                 return state;

@@ -9,10 +9,17 @@
 // The index loops mirror the formulas above, and unroll when the number of series is known.
 #![allow(clippy::needless_range_loop)]
 
-use sysrisk_numerics::matrix::in_place::{Product, invert_lanes_scaled};
+use sysrisk_numerics::matrix::in_place::{Product, dot_lanes, invert_lanes_scaled};
 use sysrisk_numerics::simd::Lanes;
 
 use super::{Changes, Day, Recursion, advance, link};
+use crate::kernel::jet::PAIRS;
+
+/// With more series than this, tr(PXPX*) is found only on every [`STRIDE`]th row and held between.
+/// It would be most of the work, it changes slowly, and it enters only the Hessian, which sets the
+/// pace of the search and not its end.
+const MANY: usize = 12;
+const STRIDE: usize = 16;
 
 /// The state of the recursion, and room for one day's algebra. Matrices are k × k, row by row.
 pub(super) struct Workspace<'a> {
@@ -23,6 +30,9 @@ pub(super) struct Workspace<'a> {
     inverse: &'a mut [Lanes],
     /// PX for the first two directions.
     products: [&'a mut [Lanes]; 2],
+    /// tr(PXPX*) for each of their [`PAIRS`].
+    traces: [Lanes; 3],
+    row: usize,
     y: &'a mut [Lanes],
     v: &'a mut [Lanes],
     /// 1/Qᵢᵢ and vᵢyᵢ.
@@ -54,6 +64,8 @@ impl<'a> Workspace<'a> {
             directions: [take!(k * k), take!(k * k), take!(k * k)],
             inverse: take!(k * k),
             products: [take!(k * k), take!(k * k)],
+            traces: [Lanes::ZERO; 3],
+            row: 0,
             y: take!(k),
             v: take!(k),
             reciprocal: take!(k),
@@ -63,7 +75,7 @@ impl<'a> Workspace<'a> {
         }
     }
 
-    /// Fills in r, u and PX for direction `d`.
+    /// Fills in r and u for direction `d`.
     #[inline(always)]
     fn prepare(&mut self, d: usize) {
         let (k, direction) = (self.k, &mut *self.directions[d]);
@@ -76,26 +88,44 @@ impl<'a> Workspace<'a> {
             let row = &direction[i * k..][..k];
             self.r[d][i] = row[i] * self.reciprocal[i];
             self.u[d][i] = 0.5 * self.y[i] * self.r[d][i] - dot(row, self.v);
-            for j in 0..k {
-                self.products[d][j * k + i] = dot(&self.inverse[j * k..][..k], row);
+        }
+    }
+
+    #[inline(always)]
+    fn find_traces(&mut self) {
+        let k = self.k;
+        for d in 0..2 {
+            for i in 0..k {
+                let row = &self.inverse[i * k..][..k];
+                for j in 0..k {
+                    self.products[d][i * k + j] = dot(row, &self.directions[d][j * k..][..k]);
+                }
+            }
+        }
+        for (trace, &(d, e)) in self.traces.iter_mut().zip(&PAIRS) {
+            *trace = Lanes::ZERO;
+            for i in 0..k {
+                for j in 0..k {
+                    *trace += self.products[d][i * k + j] * self.products[e][j * k + i];
+                }
             }
         }
     }
 
-    /// The second-order changes of ln|R| and of m in directions `d` and `e`.
+    /// The second-order changes of ln|R| and of m.
     #[inline(always)]
-    fn second_order(&self, d: usize, e: usize) -> [Lanes; 2] {
+    fn second_order(&self) -> [[Lanes; 3]; 2] {
         let k = self.k;
-        let (mut determinant, mut distance) = (Lanes::ZERO, Lanes::ZERO);
+        let mut determinant = [-self.traces[0], -self.traces[1], -self.traces[2]];
+        let mut distance = [Lanes::ZERO; 3];
         for i in 0..k {
-            let ratios = self.r[d][i] * self.r[e][i];
-            let mut term = ratios;
-            for j in 0..k {
-                term -= self.products[d][i * k + j] * self.products[e][j * k + i];
+            let row = &self.inverse[i * k..][..k];
+            let moved = [dot(row, self.u[0]), dot(row, self.u[1])];
+            for (pair, &(d, e)) in PAIRS.iter().enumerate() {
+                let ratios = self.r[d][i] * self.r[e][i];
+                determinant[pair] += ratios;
+                distance[pair] += 2.0 * self.u[d][i] * moved[e] - 0.5 * self.share[i] * ratios;
             }
-            determinant += term;
-            let form = self.u[d][i] * dot(&self.inverse[i * k..][..k], self.u[e]);
-            distance += 2.0 * form - 0.5 * self.share[i] * ratios;
         }
         [determinant, distance]
     }
@@ -164,9 +194,12 @@ impl Recursion for Workspace<'_> {
         }
         self.prepare(0);
         self.prepare(1);
-        [determinant.second[0], distance.second[0]] = self.second_order(0, 0);
-        [determinant.second[1], distance.second[1]] = self.second_order(0, 1);
-        [determinant.second[2], distance.second[2]] = self.second_order(1, 1);
+
+        if k <= MANY || self.row.is_multiple_of(STRIDE) {
+            self.find_traces();
+        }
+        self.row += 1;
+        [determinant.second, distance.second] = self.second_order();
         Day {
             determinant,
             exponent: pivots.exponent + scaling.exponent,
@@ -178,6 +211,9 @@ impl Recursion for Workspace<'_> {
 #[inline(always)]
 fn dot(left: &[Lanes], right: &[Lanes]) -> Lanes {
     let right = &right[..left.len()];
+    if left.len() > 6 {
+        return dot_lanes(left, right);
+    }
     let mut sum = left[0] * right[0];
     for i in 1..left.len() {
         sum += left[i] * right[i];

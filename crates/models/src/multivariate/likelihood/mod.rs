@@ -23,17 +23,17 @@ use crate::law::Elliptical;
 use crate::law::student::ln_t_constant;
 
 /// The standardised returns of a window, and their target.
-pub(super) struct Likelihood<'a> {
+pub(super) struct Likelihood {
     /// For each row, one entry a series.
     rows: Vec<Lanes>,
     segments: Segments,
-    target: &'a [f64],
+    target: Vec<f64>,
     count: usize,
     law: Elliptical,
 }
 
-impl<'a> Likelihood<'a> {
-    pub(super) fn new(residuals: &[Vec<f64>], target: &'a [f64], law: Elliptical) -> Self {
+impl Likelihood {
+    pub(super) fn new(residuals: &[Vec<f64>], target: &[f64], law: Elliptical) -> Self {
         let segments = Segments::new(residuals[0].len());
         let mut rows = vec![Lanes::ZERO; segments.rows() * residuals.len()];
         for (index, series) in residuals.iter().enumerate() {
@@ -45,7 +45,7 @@ impl<'a> Likelihood<'a> {
         Self {
             rows,
             segments,
-            target,
+            target: target.to_vec(),
             count: residuals.len(),
             law,
         }
@@ -219,7 +219,7 @@ impl Sums {
     }
 
     #[inline(never)]
-    fn total(self, likelihood: &Likelihood<'_>, [a, _, nu]: [f64; SLOTS]) -> Quadratic<SLOTS> {
+    fn total(self, likelihood: &Likelihood, [a, _, nu]: [f64; SLOTS]) -> Quadratic<SLOTS> {
         let (days, k) = (likelihood.segments.days() as f64, likelihood.count as f64);
         let shape = if let Some(nu) = likelihood.law.degrees(nu) {
             let logs = Jet {
