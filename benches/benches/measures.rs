@@ -5,9 +5,10 @@ use std::hint::black_box;
 use criterion::{Criterion, criterion_group, criterion_main};
 use ndarray::array;
 use sysrisk_measures::{
-    GradientSeries, Innovation, Levels, LongRun, Moments, Pair, PairForecast, SystemicSeries, Unit,
+    GradientSeries, Innovation, Levels, LongRun, Moments, MultiDaySimulation, Pair, PairForecast,
+    SystemicSeries, Unit,
 };
-use sysrisk_models::{DccParams, GarchParams, MultivariateProcess};
+use sysrisk_models::{DccParams, GarchParams, GarchProcess, MultivariateProcess};
 use sysrisk_numerics::Bivariate;
 
 /// The market's law, and the law that ties the firm to it.
@@ -95,5 +96,27 @@ fn long_run(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, special, series, long_run);
+fn multi_day(criterion: &mut Criterion) {
+    let one_thread = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .unwrap();
+    let params = GarchParams {
+        omega: 0.03,
+        alpha: 0.02,
+        gamma: 0.1,
+        beta: 0.91,
+        ..GarchParams::default()
+    };
+    let simulation = MultiDaySimulation::new(10, Levels::default().market).paths(10_000);
+    let mut group = criterion.benchmark_group("measures/ten-day VaR, 10,000 paths");
+    for (law, _) in laws() {
+        let process = GarchProcess::new(params, law).unwrap();
+        group.bench_function(law.law().to_string(), |bencher| {
+            bencher.iter(|| one_thread.install(|| simulation.run(&process).unwrap().risk()));
+        });
+    }
+}
+
+criterion_group!(benches, special, series, long_run, multi_day);
 criterion_main!(benches);

@@ -1,7 +1,7 @@
 //! The settings that choose a model and its schedule of fits.
 
 use anyhow::Result;
-use sysrisk_pipeline::models::{Correlation, Garch, Law, Mean, Volatility};
+use sysrisk_pipeline::models::{Correlation, Estimator, Garch, Law, Mean, Volatility};
 use sysrisk_pipeline::{Estimation, Forecaster, Scheme};
 
 use crate::setting::{
@@ -21,6 +21,8 @@ pub struct Model {
     pub dist: Law,
     /// The correlations. Static ones also hold the variances constant.
     pub correlation: Correlation,
+    /// What the correlations of three or more series are fitted by.
+    pub estimator: Estimator,
     /// The expected return.
     pub mean: Mean,
     /// Whether the long-run variance is tied to the window's mean square.
@@ -33,6 +35,7 @@ impl Default for Model {
             volatility: Volatility::Gjr,
             dist: Law::StudentT,
             correlation: Correlation::Dcc,
+            estimator: Estimator::Full,
             mean: Mean::Zero,
             variance_targeting: false,
         }
@@ -54,6 +57,7 @@ impl Model {
     pub(crate) fn forecaster(&self, schedule: &Schedule) -> Forecaster {
         Forecaster::new(self.garch())
             .correlation(self.correlation)
+            .estimator(self.estimator)
             .estimation(schedule.estimation())
     }
 
@@ -85,8 +89,12 @@ impl Model {
         } else {
             ""
         };
+        let composite = match several && self.estimator == Estimator::Composite {
+            true => ", composite likelihood",
+            false => "",
+        };
         format!(
-            "{name}, {} law, {} mean{targeting}",
+            "{name}, {} law, {} mean{targeting}{composite}",
             typed(self.dist),
             typed(self.mean)
         )

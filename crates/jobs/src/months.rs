@@ -18,6 +18,13 @@ pub(crate) fn last_until(dates: &[Date], date: Date) -> Option<(usize, i64)> {
     Some((place, days_between(dates[place], date)))
 }
 
+/// The place of the last of rising `dates` up to `end`, if it is in the same month. So a firm that
+/// fails during a month still counts in it, with its last days.
+pub(crate) fn last_in_month(dates: &[Date], end: Date) -> Option<usize> {
+    let (last, _) = last_until(dates, end)?;
+    (dates[last] >= end.first_of_month()).then_some(last)
+}
+
 /// The calendar days from `earlier` to `later`.
 pub(crate) fn days_between(earlier: Date, later: Date) -> i64 {
     earlier.duration_until(later).as_hours() / 24

@@ -28,6 +28,7 @@ pub(crate) const DIST: Setting = Setting("dist");
 pub(crate) const DRAWS: Setting = Setting("draws");
 pub(crate) const ENCODING: Setting = Setting("encoding");
 pub(crate) const ES_LEVEL: Setting = Setting("es_level");
+pub(crate) const ESTIMATOR: Setting = Setting("estimator");
 pub(crate) const FALL: Setting = Setting("fall");
 pub(crate) const FALSE_ALARM_RATE: Setting = Setting("false_alarm_rate");
 pub(crate) const FIRM_LEVEL: Setting = Setting("firm_level");

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use sysrisk_io::Panel;
+use sysrisk_pipeline::models::Estimator;
 
 use crate::context::Context;
 use crate::error::usage;
 use crate::portfolio;
 use crate::roles::Tail;
-use crate::setting::{FORECASTS, MARKET, SERIES};
+use crate::setting::{ESTIMATOR, FORECASTS, JOINT, MARKET, SERIES};
 use crate::source::{ADAPT, Source};
 use crate::warning::Concern;
 use crate::window::Room;
@@ -53,6 +54,12 @@ impl Source {
                 "with {ADAPT} the hit count passes by construction, so a pass says little about the model"
             );
             context.warn(Concern::Power, warning);
+        }
+        if self.model.estimator != Estimator::Full && !self.joint {
+            context.warn(
+                Concern::Unused,
+                format!("{ESTIMATOR} makes no difference without {JOINT}"),
+            );
         }
         let reading = self.reading.needing(self.period, window);
         if let Some(market) = &self.market {

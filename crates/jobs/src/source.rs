@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use sysrisk_io::{Date, Panel};
-use sysrisk_pipeline::models::{Correlation, Law, Mean, Volatility};
+use sysrisk_pipeline::models::{Correlation, Estimator, Law, Mean, Volatility};
 use sysrisk_pipeline::{Band, Level, Method, Scheme};
 
 use crate::builder::setters;
@@ -18,8 +18,8 @@ use crate::portfolio;
 use crate::reading::Reading;
 use crate::roles::{Sign, Tail};
 use crate::setting::{
-    DECAY, ES_LEVEL, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN, STATE_VARIABLES,
-    Setting, TAIL, WEIGHTS,
+    DECAY, ES_LEVEL, ESTIMATOR, FIRMS, FORECASTS, JOINT, MARKET, METHOD, SERIES, SIGN,
+    STATE_VARIABLES, Setting, TAIL, WEIGHTS,
 };
 
 pub(crate) const ADAPT: Setting = Setting("adapt");
@@ -96,6 +96,7 @@ setters!(Source {
     volatility in model: Volatility,
     dist in model: Law,
     correlation in model: Correlation,
+    estimator in model: Estimator,
     mean in model: Mean,
     variance_targeting in model: bool,
     joint: bool,
@@ -192,6 +193,7 @@ impl Source {
         let mut of_model = vec![
             (JOINT, self.joint),
             (ADAPT, self.adapt),
+            (ESTIMATOR, self.model.estimator != Estimator::Full),
             (METHOD, self.method.is_some()),
             (DECAY, self.decay.is_some()),
             (STATE_VARIABLES, self.state_variables.is_some()),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use sysrisk_models::{
-    Correlation, Forecast, Garch, GarchProcess, Multivariate, MultivariateProcess, Pair,
+    Correlation, Estimator, Forecast, Garch, GarchProcess, Multivariate, MultivariateProcess, Pair,
     PairForecast,
 };
 
@@ -104,6 +104,7 @@ pub struct Run<F> {
 pub struct Forecaster {
     pub(crate) model: Garch,
     pub(crate) correlation: Correlation,
+    estimator: Estimator,
     pub(crate) estimation: Estimation,
     pub(crate) levels: Levels,
     pub(crate) band: Band,
@@ -119,6 +120,7 @@ impl Forecaster {
         Self {
             model,
             correlation: Correlation::Dcc,
+            estimator: Estimator::Full,
             estimation: Estimation::new(),
             levels: Levels::default(),
             band: Band::default(),
@@ -133,6 +135,13 @@ impl Forecaster {
     #[must_use]
     pub fn correlation(mut self, correlation: Correlation) -> Self {
         self.correlation = correlation;
+        self
+    }
+
+    /// What the second step of a [`joint`](Self::joint) model maximises.
+    #[must_use]
+    pub fn estimator(mut self, estimator: Estimator) -> Self {
+        self.estimator = estimator;
         self
     }
 
@@ -412,7 +421,7 @@ impl Forecaster {
     }
 
     pub(crate) fn multivariate(&self) -> Multivariate {
-        Multivariate::new(self.model, self.correlation)
+        Multivariate::new(self.model, self.correlation).estimator(self.estimator)
     }
 }
 

@@ -8,7 +8,7 @@ use sysrisk_measures::{Crisis, LongRun, LongRunForecast, Unit};
 use sysrisk_models::{MultivariateProcess, Pair};
 
 use crate::refits::{cut, names};
-use crate::{Error, FitCounts, Forecaster, Refits, Scheme, Seed, Series};
+use crate::{Error, FitCounts, Forecaster, Level, Refits, Scheme, Seed, Series};
 
 impl Forecaster {
     /// Fits a pair's model to the returns given, and simulates the days that follow them.
@@ -91,6 +91,43 @@ pub struct HorizonOutcome {
     pub tests: Vec<TestResult>,
     /// How the fits went.
     pub counts: FitCounts,
+    blocks: Overlap,
+    level: Level,
+    /// The day on which the first block starts.
+    first: usize,
+    /// For each block that is a crisis, each firm's tail PIT.
+    outcomes: Vec<Option<Vec<f64>>>,
+}
+
+impl HorizonOutcome {
+    /// A firm's test on the last `count` blocks that have ended by `last_day`, a position in the
+    /// returns. It is `None` if there are not so many, or no such firm.
+    ///
+    /// # Errors
+    /// If a PIT is no probability.
+    pub fn window(
+        &self,
+        firm: usize,
+        last_day: usize,
+        count: usize,
+    ) -> Result<Option<TestResult>, Error> {
+        let Overlap { horizon, step } = self.blocks;
+        let slack = last_day.saturating_add(1).checked_sub(self.first + horizon);
+        let ended = slack
+            .map_or(0, |days| days / step + 1)
+            .min(self.outcomes.len());
+        let start = ended.checked_sub(count).filter(|_| firm < self.tests.len());
+        start.map(|start| self.test(firm, start..ended)).transpose()
+    }
+
+    fn test(&self, firm: usize, blocks: Range<usize>) -> Result<TestResult, Error> {
+        let outcomes = self.outcomes[blocks].iter();
+        let pit = |pits: &Option<Vec<f64>>| pits.as_ref().map_or(f64::NAN, |pits| pits[firm]);
+        let pits: Vec<f64> = outcomes.clone().map(pit).collect();
+        let crises = outcomes.map(Option::is_some).collect();
+        let violations = CumulativeViolations::joint_from_hits(crises, &pits, self.level)?;
+        Ok(OverlappingUc::new(self.blocks).run(&violations)?)
+    }
 }
 
 impl HorizonBacktest {
@@ -179,20 +216,18 @@ impl HorizonBacktest {
         let by_fit: Vec<Result<_, Error>> = by_fit.collect();
         let outcomes = by_fit.into_iter().collect::<Result<Vec<_>, _>>()?.concat();
 
-        let test = |firm: usize| {
-            let pits: Vec<f64> = outcomes
-                .iter()
-                .map(|pits| pits.as_ref().map_or(f64::NAN, |pits| pits[firm]))
-                .collect();
-            let crises = outcomes.iter().map(Option::is_some).collect();
-            OverlappingUc::new(self.blocks).run(&CumulativeViolations::joint_from_hits(
-                crises, &pits, level,
-            )?)
-        };
-        Ok(HorizonOutcome {
-            tests: (0..firms.len()).map(test).collect::<Result<_, _>>()?,
+        let all = 0..outcomes.len();
+        let mut outcome = HorizonOutcome {
+            tests: Vec::new(),
             counts,
-        })
+            blocks: self.blocks,
+            level,
+            first: days.start,
+            outcomes,
+        };
+        let tests = (0..firms.len()).map(|firm| outcome.test(firm, all.clone()));
+        outcome.tests = tests.collect::<Result<_, _>>()?;
+        Ok(outcome)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde_json::json;
-use sysrisk_models::{Correlation, Garch, Law, Multivariate};
+use sysrisk_models::{Correlation, Estimator, Garch, Law, Multivariate};
 use sysrisk_pipeline::{Column, Estimation, Forecaster, Series};
 
 use super::job::{Agreement, Case, Job, Peer};
@@ -63,6 +63,11 @@ pub(super) fn all(markets: &Markets) -> Result<Vec<Job>> {
             peers: vec![multigarch_dcc().targets(3, 8)],
             cases: dcc(&hundred, TEN_YEARS, Law::Normal),
         },
+        Job {
+            name: "The same by composite likelihood".to_owned(),
+            peers: vec![multigarch_dcc().targets(3, 8)],
+            cases: dcc_by(Estimator::Composite, &hundred, TEN_YEARS, Law::Normal),
+        },
     ])
 }
 
@@ -87,9 +92,14 @@ fn gjr(singles: &[Group], law: Law, peers: Vec<Peer>) -> Job {
 }
 
 fn dcc(groups: &[Group], days: usize, law: Law) -> Vec<Case> {
-    let model = Multivariate::new(Garch::gjr().law(law), Correlation::Dcc);
+    dcc_by(Estimator::Full, groups, days, law)
+}
+
+fn dcc_by(estimator: Estimator, groups: &[Group], days: usize, law: Law) -> Vec<Case> {
+    let model = Multivariate::new(Garch::gjr().law(law), Correlation::Dcc).estimator(estimator);
     cases(groups, days, |name, series| {
-        let request = json!({ "returns": series, "dist": law.to_string(), "method": "full" });
+        let request =
+            json!({ "returns": series, "dist": law.to_string(), "method": estimator.name() });
         Case::new(name, request, move || {
             let params = model.fit(&series)?.params();
             Ok(vec![params.a, params.b])

@@ -42,11 +42,17 @@ use crate::files;
 pub(crate) struct Arguments {
     /// A table (joint-table1), a paper (joint), a number across papers (table1), `all` for every
     /// published simulation table, or another name from --list
-    #[arg(required_unless_present = "list")]
+    #[arg(required_unless_present_any = ["list", "check"])]
     what: Option<String>,
     /// List what can be replicated
     #[arg(long)]
     list: bool,
+    /// Run every published table with a quarter of its replications, and fail if one is out of line
+    #[arg(long, conflicts_with_all = ["what", "reps", "resume", "docs"])]
+    check: bool,
+    /// The real prices or returns that `banks` and `analytical` are run on
+    #[arg(long, value_name = "FILE", conflicts_with = "docs")]
+    data: Option<PathBuf>,
     /// Replications for each cell [default: the paper's]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
     reps: Option<u32>,
@@ -67,15 +73,17 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: &Arguments, studies: &[Study]) -> Result<()> {
     let what = match &arguments.what {
+        _ if arguments.check => "all",
         Some(what) if !arguments.list => what,
         _ => return print(&list(studies)),
     };
     let chosen = study::select(studies, what)?;
     let seed = Seed::new(arguments.seed);
-    let out = arguments
-        .out
-        .clone()
-        .unwrap_or_else(|| files::in_workspace("target/replication"));
+    let (usual, share) = match arguments.check {
+        true => ("target/replication-check", 4),
+        false => ("target/replication", 1),
+    };
+    let out = (arguments.out.clone()).unwrap_or_else(|| files::in_workspace(usual));
     std::fs::create_dir_all(&out).with_context(|| format!("cannot make {}", out.display()))?;
     let docs = arguments
         .docs
@@ -85,12 +93,13 @@ pub(crate) fn run(arguments: &Arguments, studies: &[Study]) -> Result<()> {
     for (index, (study, wanted)) in chosen.iter().enumerate() {
         let replications = arguments
             .reps
-            .map_or(study.replications, |reps| reps as usize);
+            .map_or(study.replications.div_ceil(share), |reps| reps as usize);
         let run = Run {
             study,
             wanted,
             seed,
             replications,
+            data: arguments.data.as_deref(),
             out: &out,
             docs: docs.as_deref(),
         };
@@ -120,7 +129,10 @@ pub(crate) fn run(arguments: &Arguments, studies: &[Study]) -> Result<()> {
         }
     }
     eprintln!("The files are in {}", out.display());
-    Ok(())
+    match arguments.check {
+        true => summary.check(),
+        false => Ok(()),
+    }
 }
 
 /// Runs a study, for only its unfinished tables on `resume`, and returns its published tables.

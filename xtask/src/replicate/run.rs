@@ -18,6 +18,7 @@ pub(crate) struct Run<'a> {
     pub(super) wanted: &'a [&'static str],
     pub(super) seed: Seed,
     pub(super) replications: usize,
+    pub(super) data: Option<&'a Path>,
     pub(super) out: &'a Path,
     /// Where the manual keeps its copies, if they are to be rewritten.
     pub(super) docs: Option<&'a Path>,
@@ -35,6 +36,11 @@ impl Run<'_> {
     /// The number of replications: the study's own, or that of `--reps`.
     pub(crate) fn replications(&self) -> usize {
         self.replications
+    }
+
+    /// The file of `--data`.
+    pub(crate) fn data(&self) -> Option<&Path> {
+        self.data
     }
 
     /// Whether the table `id` was asked for. A design may skip work that only others need.
@@ -120,6 +126,11 @@ impl Run<'_> {
     pub(crate) fn figure(&self, numbers: &Sheet, svg: &str) -> Result<()> {
         let id = &numbers.id;
         files::write(&self.out.join(format!("{id}.csv")), &numbers.csv()?)?;
+        self.picture(id, svg)
+    }
+
+    /// Writes a picture alone.
+    pub(crate) fn picture(&self, id: &str, svg: &str) -> Result<()> {
         self.write_page(&format!("{id}.svg"), svg)?;
         print(&format!(
             "{id}: drawn in {}",

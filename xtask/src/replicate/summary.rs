@@ -9,6 +9,10 @@ use super::{Sheet, Table};
 const BEGIN: &str = "<!-- begin: written by `cargo xtask replicate all --docs` -->";
 const END: &str = "<!-- end: written by `cargo xtask replicate all --docs` -->";
 
+/// A table's rms z is near 1 if it matches. Its cells share samples, so it strays further from 1
+/// than that of independent cells would.
+const MOST_RMS_Z: f64 = 1.5;
+
 /// How the published tables of a run agree with ours.
 pub(super) struct Summary<'a> {
     tables: Vec<(&'a Table, Agreement)>,
@@ -24,6 +28,23 @@ impl<'a> Summary<'a> {
             tables: tables.collect(),
             seed,
         }
+    }
+
+    /// Fails, with their names, if any tables are out of line.
+    pub(super) fn check(&self) -> Result<()> {
+        let astray = self
+            .tables
+            .iter()
+            .filter(|(_, fit)| fit.rms_z > MOST_RMS_Z || fit.rms_z.is_nan());
+        let astray: Vec<String> = astray
+            .map(|(table, fit)| format!("{} ({:.2})", table.id, fit.rms_z))
+            .collect();
+        anyhow::ensure!(
+            astray.is_empty(),
+            "the rms z is above {MOST_RMS_Z} in {}",
+            astray.join(", ")
+        );
+        Ok(())
     }
 
     fn headline(&self) -> String {

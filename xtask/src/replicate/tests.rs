@@ -107,3 +107,11 @@ fn the_systemic_backtests_fill_every_published_cell() {
     }
     assert_eq!(cells, 996);
 }
+
+#[test]
+fn the_check_fails_for_a_table_that_is_out_of_line() {
+    let out = tempfile::tempdir().unwrap();
+    let study = Study::published(&["joint-table1", "joint-table2"], "Coins", 400, coins);
+    let error = replicate_among(&[study], "--check", out.path()).unwrap_err();
+    assert!(error.to_string().contains("joint-table1 ("), "{error}");
+}

@@ -1,4 +1,4 @@
-//! Hong (2011): Tables 2, 3 and 5 from their published inputs, Figure 1, and the intervals' coverage.
+//! Hong (2011): Tables 1 to 5, Figure 1, and the intervals' coverage.
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
@@ -18,9 +18,10 @@ use crate::replicate::{Rate, Run, Sheet, Study, Table};
 
 pub(super) const STUDY: Study = Study::extra(
     &"analytical",
-    "Analytical CoVaR: Tables 2, 3 and 5, Figure 1, and the coverage of its intervals",
+    "Analytical CoVaR: Tables 1 to 5, Figure 1, and the coverage of its intervals",
     20_000,
     |run| {
+        run.sheet(&table_1(run)?)?;
         run.sheet(&table_2()?)?;
         run.sheet(&table_3())?;
         run.sheet(&table_5())?;
@@ -28,6 +29,62 @@ pub(super) const STUDY: Study = Study::extra(
         coverage(run)
     },
 );
+
+/// Each bank's published correlation with the S&P 500, before the crisis and in it.
+const CORRELATIONS: [(&str, [f64; 2]); 8] = [
+    ("GS", [0.69, 0.76]),
+    ("MS", [0.68, 0.76]),
+    ("JPM", [0.71, 0.76]),
+    ("BAC", [0.67, 0.70]),
+    ("UBS", [0.62, 0.76]),
+    ("CS", [0.57, 0.80]),
+    ("BCS", [0.48, 0.62]),
+    ("DB", [0.67, 0.81]),
+];
+const PERIODS: [[&str; 2]; 2] = [["2004-01-01", "2007-02-26"], ["2007-02-27", "2009-07-22"]];
+
+/// For those of the banks that `--data`, or else the sample, has beside SP500.
+fn table_1(run: &Run) -> Result<Sheet> {
+    let sample = files::in_workspace("data/sample-prices.csv");
+    let prices = Reader::new().read(run.data().unwrap_or(&sample))?;
+    let header = [
+        "bank",
+        "before, published",
+        "before, ours",
+        "crisis, published",
+        "crisis, ours",
+    ];
+    let mut sheet = Sheet::new(
+        "analytical-table1",
+        "Correlation of log returns with the S&P 500",
+        header,
+    );
+    let held = prices.series()?;
+    for (bank, published) in CORRELATIONS
+        .into_iter()
+        .filter(|(bank, _)| held.iter().any(|name| name == bank))
+    {
+        let returns = prices
+            .panel(&["SP500", bank], Input::Auto)?
+            .returns(&["SP500", bank])?;
+        let dates = returns.dates().context("the prices have no dates")?;
+        let mut row = vec![bank.to_owned()];
+        for ([from, to], published) in PERIODS.into_iter().zip(published) {
+            let (from, to) = (from.parse()?, to.parse()?);
+            let days =
+                dates.partition_point(|&day| day < from)..dates.partition_point(|&day| day <= to);
+            anyhow::ensure!(days.len() > 2, "{bank} has no returns from {from} to {to}");
+            let [market, firm] = [0, 1].map(|side| {
+                let values = ndarray::aview1(&returns.columns()[side][days.clone()]);
+                &values - values.sum() / days.len() as f64
+            });
+            let ours = market.dot(&firm) / (market.dot(&market) * firm.dot(&firm)).sqrt();
+            row.extend([format!("{published:.2}"), format!("{ours:.3}")]);
+        }
+        sheet.row(row);
+    }
+    Ok(sheet)
+}
 
 /// A day of Table 2, in percent.
 #[derive(Deserialize)]

@@ -35,6 +35,7 @@ pub(crate) const STUDIES: &[Study] = &[
     power::STUDY,
     size_schemes::STUDY,
     surveillance::FIGURES,
+    surveillance::BANKS,
     band_coverage::STUDY,
     band_profile::STUDY,
     band_pairs::STUDY,

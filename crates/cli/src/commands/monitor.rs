@@ -23,7 +23,7 @@ const MEASURES: [(&str, Measure); 5] = [
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
-  sysrisk monitor prices.csv --market SP500 --from 2005-09-23 --to 2009-09-14
+  sysrisk monitor prices.csv --market SP500 --from 2005-09-23 --to 2009-09-14 --chart paths.svg
   sysrisk monitor --forecasts forecasts.csv --measure mes -o paths.csv
   sysrisk monitor prices.csv --market SP500 --from 2021-01-04 --days 1000 --state monitor.json
 
@@ -33,6 +33,9 @@ pub(crate) struct Args {
     /// Write each detector's daily value over its critical value to this .csv, .tsv or .parquet file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Draw the detectors' paths against their threshold in this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
     /// Exit with status 3 if there is an alarm, new or old
     #[arg(long)]
     fail_on_reject: bool,
@@ -73,13 +76,15 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     job.seed = console.seed;
 
     // A state that does not exist yet cannot be told by its identity.
-    let [state, output] = [&job.state, &args.output].map(|path| place(path.as_deref()?));
-    if state.is_some() && state == output {
-        return Err(usage("-o and --state name the same file"));
+    let state = job.state.as_deref().and_then(place);
+    for (flag, path) in [("-o", &args.output), ("--chart", &args.chart)] {
+        if state.is_some() && state == path.as_deref().and_then(place) {
+            return Err(usage(format!("{flag} and --state name the same file")));
+        }
     }
     let mut inputs = job.source.files();
     inputs.extend(job.state.as_deref());
-    let outputs = console.outputs(args.output.as_deref(), None, &inputs)?;
+    let outputs = console.outputs(args.output.as_deref(), args.chart.as_deref(), &inputs)?;
     let outcome = job.run_then(&console.control(), |found| outputs.write(found))?;
     console.result(&outcome, "")?;
     Ok(Status::rejected_if(

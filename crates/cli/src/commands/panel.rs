@@ -4,7 +4,7 @@ use anyhow::Result;
 use sysrisk_jobs::{Data, Panel, Source};
 
 use crate::console::Console;
-use crate::flags::ForecastArgs;
+use crate::flags::{ForecastArgs, HorizonArgs};
 use crate::status::Status;
 
 /// Backtest every firm over a moving window, and give the early-warning indicator
@@ -19,6 +19,8 @@ use crate::status::Status;
     after_help = "\
 Examples:
   sysrisk panel prices.csv --market SP500 --chart panel.svg
+  sysrisk panel prices.csv --market SP500 --chart bac.svg --chart-firm BAC
+  sysrisk panel prices.csv --market SP500 --horizon 22
   sysrisk panel prices.csv --market SP500 --dist normal --scheme expanding -o firms.csv --summary months.csv
 
 --from and --to bound the days that are forecast, so the first result is --days after --from."
@@ -27,9 +29,9 @@ pub(crate) struct Args {
     /// Prices or returns, a column a series; several files are joined by date, and - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Forecasts in the window that is tested at each month end
-    #[arg(long, value_name = "N", default_value_t = 250)]
-    days: usize,
+    /// Forecasts in the window that is tested at each month end [default: 250, or 100 with --horizon]
+    #[arg(long, value_name = "N")]
+    days: Option<usize>,
     /// The chance of any false rejection among a month's firms
     #[arg(long, value_name = "P", default_value_t = 0.05)]
     significance: f64,
@@ -45,8 +47,13 @@ pub(crate) struct Args {
     /// Draw the shares rejected and the indicator in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Draw this firm's measures instead, with the months shaded in which each is rejected
+    #[arg(long, value_name = "NAME", requires = "chart")]
+    chart_firm: Option<String>,
     #[command(flatten)]
     forecast: ForecastArgs,
+    #[command(flatten)]
+    multi_day: HorizonArgs,
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
@@ -57,6 +64,8 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
     job.days = args.days;
     job.significance = args.significance;
     job.robust = args.robust;
+    job.multi_day = args.multi_day.into();
+    job.chart_firm = args.chart_firm;
     job.seed = console.seed;
     let outcome = job.run(&console.control())?;
     outputs.write(&*outcome)?;

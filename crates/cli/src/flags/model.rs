@@ -1,7 +1,7 @@
 //! The flags that choose a model and its schedule of fits.
 
 use sysrisk_jobs::pipeline::Scheme;
-use sysrisk_jobs::pipeline::models::{Correlation, Law, Mean, Volatility};
+use sysrisk_jobs::pipeline::models::{Correlation, Estimator, Law, Mean, Volatility};
 use sysrisk_jobs::{Model, Schedule};
 
 use crate::values::{LAWS, choice};
@@ -14,6 +14,10 @@ const CORRELATIONS: [(&str, Correlation); 3] = [
     ("dcc", Correlation::Dcc),
     ("ccc", Correlation::Ccc),
     ("static", Correlation::Static),
+];
+const ESTIMATORS: [(&str, Estimator); 2] = [
+    ("full", Estimator::Full),
+    ("composite", Estimator::Composite),
 ];
 const MEANS: [(&str, Mean); 2] = [("zero", Mean::Zero), ("constant", Mean::Constant)];
 const SCHEMES: [(&str, Scheme); 3] = [
@@ -34,6 +38,9 @@ pub(crate) struct ModelArgs {
     /// Correlations; static also holds the variances constant
     #[arg(long, value_name = "KIND", default_value = "dcc", help_heading = HEADING, value_parser = choice(CORRELATIONS))]
     correlation: Correlation,
+    /// What fits the correlations of many series jointly: their likelihood, or the sum of each neighbouring pair's
+    #[arg(long, value_name = "KIND", default_value = "full", help_heading = HEADING, value_parser = choice(ESTIMATORS))]
+    estimator: Estimator,
     /// Expected return
     #[arg(long, value_name = "KIND", default_value = "zero", help_heading = HEADING, value_parser = choice(MEANS))]
     mean: Mean,
@@ -48,6 +55,7 @@ impl From<ModelArgs> for Model {
         model.volatility = args.volatility;
         model.dist = args.dist;
         model.correlation = args.correlation;
+        model.estimator = args.estimator;
         model.mean = args.mean;
         model.variance_targeting = args.variance_targeting;
         model

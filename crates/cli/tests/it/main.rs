@@ -10,11 +10,13 @@ mod compare;
 mod confidence_set;
 mod contract;
 mod desk_files;
+mod downloads;
 mod files;
 mod forecast;
 mod forecast_file;
 mod general;
 mod horizon;
+mod intervals;
 #[cfg(unix)]
 mod manual;
 mod monitor;

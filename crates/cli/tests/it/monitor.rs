@@ -173,3 +173,13 @@ fn a_firm_that_never_fills_a_window_is_pointed_out() {
     assert!(warnings.contains("A. has only 1 day"), "{warnings}");
     assert!(!warnings.contains("B has only"), "{warnings}");
 }
+
+#[test]
+fn the_chart_names_every_detector() {
+    let folder = Folder::new();
+    folder.stdout("monitor prices.csv --market SP500 --firms BAC,GE --from 2006-01-03 --to 2008-12-31 --paths 2000 --chart m.svg");
+    let chart = folder.read("m.svg");
+    for word in ["CoVaR detectors", ">SP500<", ">BAC<", ">GE<", "Threshold"] {
+        assert!(chart.contains(word), "{word}");
+    }
+}

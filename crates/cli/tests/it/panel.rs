@@ -46,6 +46,44 @@ fn a_firm_counts_until_the_month_in_which_it_fails() {
 }
 
 #[test]
+fn a_window_of_all_the_blocks_is_the_backtest_over_that_horizon() {
+    let folder = Folder::new();
+    let flags = "prices.csv --market SP500 --firms BAC,GE --from 2005-01-01 --to 2009-12-31 --window 500 --horizon 22 --paths 1000";
+    let whole = folder.json(&format!("backtest {flags}"))["tests"][1].clone();
+    let study = folder.json(&format!(
+        "panel {flags} --days {} --chart p.svg -o p.csv",
+        whole["n"]
+    ));
+    let last = study["firms"].as_array().unwrap().last().unwrap();
+    assert_eq!(
+        (&last["firm"], &last["p_values"]["mes-uc"]),
+        (&whole["series"], &whole["p_value"])
+    );
+    assert_eq!(study["months"].as_array().unwrap().len(), 1);
+    assert!(folder.read("p.csv").starts_with("date,firm,p_mes_uc\n"));
+    folder.fails(&format!("panel {flags} --days 500"), 1, &["--days"]);
+}
+
+#[test]
+fn one_firms_chart_has_each_of_its_tests() {
+    let folder = Folder::new();
+    folder.stdout(&format!(
+        "{COMMAND} --firms BAC,GE --chart f.svg --chart-firm bac"
+    ));
+    let chart = folder.read("f.svg");
+    assert!(
+        chart.contains(">BAC<")
+            && chart.contains("median-covar-uc rejects")
+            && !chart.contains("GE")
+    );
+    folder.fails(
+        &format!("{COMMAND} --firms GE --chart f.svg --chart-firm BAC"),
+        1,
+        &["--chart-firm BAC"],
+    );
+}
+
+#[test]
 fn mistakes_name_their_flag() {
     let folder = Folder::new();
     folder.fails(&format!("{COMMAND} --days 600"), 1, &["--days", "600"]);

@@ -4,9 +4,9 @@ use anyhow::{Context as _, Result};
 use rayon::prelude::*;
 use serde::Serialize;
 use sysrisk_io::Table;
-use sysrisk_pipeline::HorizonBacktest;
 use sysrisk_pipeline::backtest::{Adjustment, TestResult, Verdict};
 use sysrisk_pipeline::measures::{Crisis, LongRun, Unit};
+use sysrisk_pipeline::{HorizonBacktest, HorizonOutcome};
 
 use crate::context::Context;
 use crate::dated::series;
@@ -70,13 +70,18 @@ pub struct HorizonRecord {
 }
 
 impl Horizon {
-    pub(super) fn test_mes(
+    /// The days from the start of one block of a market and firms to the next.
+    pub(crate) fn firms_step(&self, horizon: usize) -> usize {
+        self.step.unwrap_or(horizon.div_ceil(2))
+    }
+
+    /// Simulates every block of each of a settled source's models.
+    pub(crate) fn simulate_firms(
         &self,
         horizon: usize,
         source: &Source,
-        tests: &Tests,
         context: &Context,
-    ) -> Result<HorizonTests> {
+    ) -> Result<Vec<(Task, HorizonOutcome)>> {
         let paths = self.paths.unwrap_or(5000);
         HORIZON.excludes(true, &[(ADAPT, source.adapt)])?;
         if source.method.is_some() {
@@ -92,9 +97,8 @@ impl Horizon {
             .map_err(|error| usage(format!("{PATHS}: {error}")))?;
         let (panel, tasks) = (source.panel()?, source.tasks(context)?);
 
-        let step = self.step.unwrap_or(horizon.div_ceil(2));
         let backtest = HorizonBacktest::new(horizon)
-            .step(step)
+            .step(self.firms_step(horizon))
             .paths(paths)
             .seed(context.seed);
         let stage = context.stage(
@@ -102,23 +106,36 @@ impl Horizon {
             tasks.iter().map(|task| 2 * task.days.len()).sum(),
         );
         let forecaster = source.forecaster_of(&tasks, stage.progress())?;
-        let test = |task: &Task| {
-            let (series, firms) = (series(&task.returns), &task.returns.names()[1..]);
+        let run = |task: Task| {
+            let (series, firms) = (series(&task.returns), task.returns.names()[1..].join(", "));
             let outcome = backtest.run(series[0], &series[1..], task.days.clone(), &forecaster);
-            Ok((
-                firms.to_vec(),
-                outcome
-                    .with_context(|| format!("{}: {}", panel.frame().file(), firms.join(", ")))?,
-            ))
+            let outcome = outcome.with_context(|| format!("{}: {firms}", panel.frame().file()))?;
+            Ok((task, outcome))
         };
-        let outcomes = tasks.par_iter().map(test).collect();
+        let outcomes = tasks.into_par_iter().map(run).collect();
         drop(stage);
-        let mut results = Vec::new();
-        for (firms, outcome) in source.keep_usable(outcomes, context)? {
-            warn_of_failed_fits(&firms.join(", "), outcome.counts, context);
-            results.extend(firms.into_iter().zip(outcome.tests));
+        let models = source.keep_usable(outcomes, context)?;
+        for (task, outcome) in &models {
+            warn_of_failed_fits(
+                &task.returns.names()[1..].join(", "),
+                outcome.counts,
+                context,
+            );
         }
+        Ok(models)
+    }
 
+    pub(super) fn test_mes(
+        &self,
+        horizon: usize,
+        source: &Source,
+        tests: &Tests,
+        context: &Context,
+    ) -> Result<HorizonTests> {
+        let (step, mut results) = (self.firms_step(horizon), Vec::new());
+        for (task, outcome) in self.simulate_firms(horizon, source, context)? {
+            results.extend(task.returns.names()[1..].iter().cloned().zip(outcome.tests));
+        }
         let (significance, adjustment) = (tests.significance, tests.adjust);
         let p_values: Vec<f64> = results
             .iter()

@@ -173,6 +173,7 @@ impl Fitted {
                 Self::of_series(&fit, held(Process::Series(fit.process_at_start())))
             }),
             _ => Multivariate::new(model.garch(), model.correlation)
+                .estimator(model.estimator)
                 .fit(&columns)
                 .and_then(|fit| {
                     Self::of_several(&fit, held(Process::Several(fit.process_at_start())))

@@ -6,7 +6,7 @@ mod output;
 use anyhow::{Context as _, Result};
 use sysrisk_io::Date;
 use sysrisk_pipeline::Seed;
-use sysrisk_pipeline::models::{Correlation, Law, Mean, Volatility};
+use sysrisk_pipeline::models::{Correlation, Estimator, Law, Mean, Volatility};
 
 pub(crate) use self::fitted::LAGS;
 pub use self::fitted::{ByParameter, Fitted, FittedCorrelation, FittedSeries};
@@ -56,6 +56,7 @@ setters!(Fit {
     volatility in model: Volatility,
     dist in model: Law,
     correlation in model: Correlation,
+    estimator in model: Estimator,
     mean in model: Mean,
     variance_targeting in model: bool,
     reading: Reading,

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result, bail, ensure};
 use sysrisk_io::{Date, Day, Destination};
 use sysrisk_pipeline::Column;
+use sysrisk_pipeline::models::Estimator;
 
 use super::history::History;
 use super::lock::Lock;
@@ -19,7 +20,7 @@ use crate::error::usage;
 use crate::months::days_between;
 use crate::roles::Tail;
 use crate::setting::{
-    DAYS, FALSE_ALARM_RATE, FIRM_LEVEL, FORECASTS, FROM, JOINT, LEVEL, MARKET, MEASURE,
+    DAYS, ESTIMATOR, FALSE_ALARM_RATE, FIRM_LEVEL, FORECASTS, FROM, JOINT, LEVEL, MARKET, MEASURE,
     MONITOR_WINDOW, PATHS, SEED, STATE, Setting, TAIL, TO, WEIGHT, WEIGHTS, WINDOW,
 };
 use crate::source::{ADAPT, Source};
@@ -249,6 +250,8 @@ fn settings(source: &Source) -> Settings {
         settings.extend(source.market.clone().map(|market| (MARKET, market)));
         settings.push((JOINT, source.joint.to_string()));
         settings.extend(source.adapt.then(|| (ADAPT, true.to_string())));
+        let estimator = Some(source.model.estimator).filter(|&chosen| chosen != Estimator::Full);
+        settings.extend(estimator.map(|chosen| (ESTIMATOR, chosen.to_string())));
         settings.extend(source.model.settings());
         settings.extend(source.schedule.settings());
     }

@@ -7,8 +7,10 @@ use sysrisk_pipeline::monitor::{
     Calibration, CriticalValues, Detector, DetectorPath, Measure, Trace,
 };
 use sysrisk_pipeline::{Level, Seed, Surveillance};
+use sysrisk_report::Monitoring;
 
 use crate::context::Context;
+use crate::days::Axis;
 use crate::message::Message;
 use crate::outcome::Findings;
 use crate::setting::FIRMS;
@@ -331,6 +333,25 @@ impl Findings for Monitored {
 
     fn table(&self) -> Table {
         self.paths_table()
+    }
+
+    fn chart(&self) -> Option<String> {
+        let (firms, axis) = (
+            self.surveillance.names(),
+            Axis::new(self.surveillance.days()),
+        );
+        let market = self
+            .run
+            .paths
+            .iter()
+            .find(|path| path.detector.firm().is_none());
+        let market = market.map_or("", |path| self.series(path.detector));
+        Some(
+            Monitoring::new(&self.run, &self.calibration, firms, axis.days())
+                .figure(market)
+                .ok()?
+                .svg(),
+        )
     }
 
     fn rejects(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Every firm backtested over a moving window, and the early-warning indicator.
 
+mod chart;
+mod horizon;
 mod output;
 
 use anyhow::{Context as _, Result, bail};
@@ -7,20 +9,25 @@ use rayon::prelude::*;
 use sysrisk_io::Date;
 use sysrisk_pipeline::{Forecaster, PanelStudy, Run, Scheme, Seed};
 
+use self::chart::FirmPaths;
 use self::output::Firm;
-pub use self::output::{FirmMonth, Month, Study};
+pub use self::output::{FirmMonth, FirmWarning, Month, Study};
 use crate::builder::setters;
 use crate::context::Context;
 use crate::control::Control;
 use crate::dated::series;
 use crate::error::{Error, usage};
-use crate::months::{last_until, month_ends};
+use crate::horizon::Horizon;
+use crate::months::{last_in_month, month_ends};
 use crate::outcome::Outcome;
 use crate::setting::{
-    BAND, DAYS, FROM, JOINT, LEVEL, MARKET, METHOD, ROBUST, SCHEME, SIGNIFICANCE, TO, WINDOW,
+    BAND, DAYS, FROM, HORIZON, JOINT, LEVEL, MARKET, METHOD, ROBUST, SCHEME, SIGNIFICANCE, Setting,
+    TO, WINDOW,
 };
 use crate::source::{ADAPT, Source};
 use crate::task::{Task, warn_of_failed_fits};
+
+const CHART_FIRM: Setting = Setting("chart_firm");
 
 /// Backtests every firm at each month end, and gives the early-warning indicator.
 ///
@@ -31,8 +38,13 @@ use crate::task::{Task, warn_of_failed_fits};
 pub struct Panel {
     /// The prices, the market and the model.
     pub source: Source,
-    /// Forecasts in the window that is tested at each month end; 250 by default.
-    pub days: usize,
+    /// Forecasts in the window that is tested at each month end: by default 250, or 100 over
+    /// several days.
+    pub days: Option<usize>,
+    /// Test the firms' MES over several days, in place of the daily forecasts.
+    pub multi_day: Horizon,
+    /// The firm whose measures the chart shows, with its rejected months, in place of the panel.
+    pub chart_firm: Option<String>,
     /// The chance of any false rejection among a month's firms; 0.05 by default.
     pub significance: f64,
     /// Whether to allow for estimation risk, at the price of one more fit for each firm and month.
@@ -45,7 +57,12 @@ setters!(Panel {
     days: usize,
     significance: f64,
     robust: bool,
+    horizon in multi_day: usize,
+    step in multi_day: usize,
+    paths in multi_day: usize,
     seed: Seed,
+} into {
+    chart_firm: String,
 });
 
 impl Panel {
@@ -53,7 +70,9 @@ impl Panel {
     pub fn new(source: Source) -> Self {
         Self {
             source,
-            days: 250,
+            days: None,
+            multi_day: Horizon::default(),
+            chart_firm: None,
             significance: 0.05,
             robust: false,
             seed: Seed::default(),
@@ -68,7 +87,18 @@ impl Panel {
         Context::run_seeded(control, self.seed, |context| self.study(context))
     }
 
+    fn tested(&self) -> usize {
+        self.days
+            .unwrap_or(self.multi_day.days().map_or(250, |_| 100))
+    }
+
     fn check(&self) -> Result<()> {
+        self.multi_day.check()?;
+        let of_days = [
+            (ROBUST, self.robust),
+            (CHART_FIRM, self.chart_firm.is_some()),
+        ];
+        HORIZON.excludes(self.multi_day.days().is_some(), &of_days)?;
         let (source, levels) = (&self.source, &self.source.levels);
         DAYS.count(self.days, 20, 1_000_000)?;
         SIGNIFICANCE.size(self.significance)?;
@@ -89,7 +119,7 @@ impl Panel {
 
     fn study(&self, context: &Context) -> Result<Study> {
         self.check()?;
-        let source = self.source.settled_for(500, self.days, context)?;
+        let source = self.source.settled_for(500, self.tested(), context)?;
         let panel = source.panel()?;
         let (file, market) = (panel.frame().file(), panel.returns(&panel.names()[..1])?);
         let dates = market
@@ -101,17 +131,46 @@ impl Panel {
             .map(|place| dates[place])
             .collect();
 
-        let tasks = source.tasks(context)?;
+        let (count, horizon) = (self.tested(), self.multi_day.days());
+        let tested = horizon.map_or(format!("{count} days"), |horizon| {
+            let step = self.multi_day.firms_step(horizon);
+            format!("{count} blocks of {horizon} days, which start every {step},")
+        });
+        let description = format!(
+            "{}\nThe last {tested} at each month end: the share of firms rejected at {} after Bonferroni.",
+            source.describe(),
+            self.significance
+        );
+        let mut study = Study::new(description, self.significance, horizon);
+        match horizon {
+            Some(days) => study.add_blocks(
+                &self.multi_day.simulate_firms(days, &source, context)?,
+                &ends,
+                count,
+            )?,
+            None => study.add_days(self.all_firms(&source, &ends, context)?, &ends)?,
+        }
+        if let (Some(firm), None) = (&self.chart_firm, &study.featured) {
+            bail!(
+                "{} is none of the firms that were studied",
+                CHART_FIRM.is(firm)
+            );
+        }
+        Ok(study)
+    }
+
+    fn all_firms(&self, source: &Source, ends: &[Date], context: &Context) -> Result<Vec<Firm>> {
+        let (file, tasks) = (source.panel()?.frame().file(), source.tasks(context)?);
         tasks
             .iter()
             .for_each(|task| task.warn_if_stale(source.schedule.window(), context));
         let stage = context.stage("studying", tasks.iter().map(|task| task.days.len()).sum());
         let forecaster = source.forecaster_of(&tasks, stage.progress())?;
-        let tests = PanelStudy::new().days(self.days).seed(context.seed);
+        let tests = PanelStudy::new().days(self.tested()).seed(context.seed);
         let outcomes = tasks
             .par_iter()
             .map(|task| {
-                self.firms(task, &forecaster, &tests, &ends)
+                self.firms(task, &forecaster, &tests, ends)
                     .with_context(|| file.to_owned())
             })
             .collect();
@@ -125,13 +184,7 @@ impl Panel {
         for firm in &firms {
             warn_of_failed_fits(&firm.name, firm.counts, context);
         }
-        let description = format!(
-            "{}\nThe last {} days at each month end: the share of firms rejected at {} after Bonferroni.",
-            source.describe(),
-            self.days,
-            self.significance
-        );
-        Study::new(&firms, &ends, self.significance, description)
+        Ok(firms)
     }
 
     /// Forecasts the firms of one model, and keeps only their windows.
@@ -140,10 +193,9 @@ impl Panel {
         task: &Task,
         forecaster: &Forecaster,
         tests: &PanelStudy,
-
         ends: &[Date],
     ) -> Result<Vec<Firm>> {
-        let days = self.days;
+        let days = self.tested();
         let (series, dates) = (
             series(&task.returns),
             task.returns.dates().unwrap_or_default(),
@@ -157,17 +209,25 @@ impl Panel {
         }
         let runs = forecaster.joint(series[0], &series[1..], task.days.clone())?;
         let firm = |run: Run<_>| {
-            // A firm that fails during a month still counts in it, with its last days.
-            let window = |&end: &Date| match last_until(dates, end) {
-                Some((last, _)) if dates[last] >= end.first_of_month() => match self.robust {
-                    true => tests.window_robust(series[0], series[1], &run, last, forecaster),
-                    false => tests.window(&run, last),
-                },
-                _ => Ok(None),
+            let window = |&end: &Date| match (last_in_month(dates, end), self.robust) {
+                (Some(last), true) => {
+                    tests.window_robust(series[0], series[1], &run, last, forecaster)
+                }
+                (Some(last), false) => tests.window(&run, last),
+                (None, _) => Ok(None),
             };
             let windows = ends.iter().map(window).collect::<Result<_, _>>()?;
+            let name = run.table.name().to_owned();
+            let is_drawn = self
+                .chart_firm
+                .iter()
+                .any(|firm| firm.eq_ignore_ascii_case(&name));
             Ok(Firm {
-                name: run.table.name().to_owned(),
+                name,
+                paths: is_drawn.then(|| FirmPaths {
+                    dates: dates[run.days].to_vec(),
+                    table: run.table,
+                }),
                 windows,
                 counts: run.counts,
             })

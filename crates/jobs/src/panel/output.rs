@@ -6,14 +6,11 @@ use anyhow::Result;
 use serde::Serialize;
 use sysrisk_io::{Date, Table};
 use sysrisk_pipeline::{EarlyWarning, FirmWindow, FitCounts, PanelSummary, PanelTest};
-use sysrisk_report::{Chart, Figure, Layer};
 
+use super::chart::FirmPaths;
 use crate::message::Message;
 use crate::outcome::Findings;
 use crate::text::{TextTable, fixed, significant};
-
-/// The firms whose indicator the chart draws.
-const LARGEST: usize = 7;
 
 /// A panel study. Its table has a row for each month and firm.
 #[derive(Debug, Clone, Serialize)]
@@ -23,8 +20,16 @@ pub struct Study {
     pub months: Vec<Month>,
     /// Each firm at each of them.
     pub firms: Vec<FirmMonth>,
+    /// The days over which MES is tested, if they are several. There is then no early warning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub horizon: Option<usize>,
     #[serde(skip)]
-    pub(super) description: String,
+    description: String,
+    #[serde(skip)]
+    pub(super) significance: f64,
+    /// The firm to draw.
+    #[serde(skip)]
+    pub(super) featured: Option<FirmPaths>,
 }
 
 /// What is kept of a firm: a window for each of the panel's month ends at which it has one.
@@ -32,6 +37,7 @@ pub(super) struct Firm {
     pub(super) name: String,
     pub(super) windows: Vec<Option<FirmWindow>>,
     pub(super) counts: FitCounts,
+    pub(super) paths: Option<FirmPaths>,
 }
 
 /// A value for each test, under the test's id.
@@ -50,7 +56,8 @@ pub struct Month {
     /// The share of these that are rejected.
     pub share_rejected: ByTest<Option<f64>>,
     /// The sum of the firms' indicators.
-    pub early_warning: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub early_warning: Option<f64>,
 }
 
 /// One firm at one month end.
@@ -63,6 +70,15 @@ pub struct FirmMonth {
     pub firm: String,
     /// Its p-values, by the id of the test.
     pub p_values: ByTest<Option<f64>>,
+    /// Its early warning.
+    #[serde(flatten)]
+    pub warning: Option<FirmWarning>,
+}
+
+/// One firm's early warning at one month end.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct FirmWarning {
     /// The level at which its MES forecasts would have held.
     pub adjusted_level: f64,
     /// Its MES.
@@ -80,23 +96,27 @@ fn by_test<T>(value: impl Fn(PanelTest) -> T) -> ByTest<T> {
         .collect()
 }
 
-fn ids() -> impl Iterator<Item = String> {
-    PanelTest::ALL.iter().map(PanelTest::to_string)
-}
-
 impl Study {
-    /// The month ends at which some firm has a window.
-    pub(super) fn new(
-        firms: &[Firm],
-        ends: &[Date],
-        significance: f64,
-        description: String,
-    ) -> Result<Self> {
-        let mut study = Self {
+    /// A study without a month.
+    pub(super) fn new(description: String, significance: f64, horizon: Option<usize>) -> Self {
+        Self {
             months: Vec::new(),
             firms: Vec::new(),
+            horizon,
             description,
-        };
+            significance,
+            featured: None,
+        }
+    }
+
+    /// The ids of the tests.
+    fn ids(&self) -> impl Iterator<Item = String> {
+        let tests = self.horizon.map_or(PanelTest::ALL, |_| &[PanelTest::MesUc]);
+        tests.iter().map(PanelTest::to_string)
+    }
+
+    /// Adds the month ends at which some firm has a window of daily forecasts.
+    pub(super) fn add_days(&mut self, firms: Vec<Firm>, ends: &[Date]) -> Result<()> {
         for (month, &date) in ends.iter().enumerate() {
             let mut windows = Vec::new();
             for (firm, window) in firms
@@ -111,29 +131,32 @@ impl Study {
                     ..
                 } = window.early_warning();
                 let p_values = by_test(|test| window.p_value(test));
-                study.firms.push(FirmMonth {
+                self.firms.push(FirmMonth {
                     date,
                     firm: firm.clone(),
                     p_values,
-                    adjusted_level,
-                    mes,
-                    adjusted_mes,
-                    early_warning: indicator,
+                    warning: Some(FirmWarning {
+                        adjusted_level,
+                        mes,
+                        adjusted_mes,
+                        early_warning: indicator,
+                    }),
                 });
                 windows.push(window);
             }
             if !windows.is_empty() {
-                let summary = PanelSummary::new(&windows, significance)?;
-                study.months.push(Month {
+                let summary = PanelSummary::new(&windows, self.significance)?;
+                self.months.push(Month {
                     date,
                     firms: summary.firms(),
                     tested: by_test(|test| summary.tested(test)),
                     share_rejected: by_test(|test| summary.share_rejected(test)),
-                    early_warning: summary.early_warning(),
+                    early_warning: Some(summary.early_warning()),
                 });
             }
         }
-        Ok(study)
+        self.featured = firms.into_iter().find_map(|firm| firm.paths);
+        Ok(())
     }
 
     fn firm_table(&self) -> Table {
@@ -141,17 +164,21 @@ impl Study {
         let table = Table::new()
             .dates("date", rows().map(|row| row.date))
             .texts("firm", rows().map(|row| &row.firm));
-        ids()
-            .fold(table, |table, id| {
-                table.numbers(
-                    &format!("p_{}", id.replace('-', "_")),
-                    rows().map(|row| row.p_values[&id]),
-                )
-            })
-            .numbers("adjusted_level", rows().map(|row| row.adjusted_level))
-            .numbers("mes", rows().map(|row| row.mes))
-            .numbers("adjusted_mes", rows().map(|row| row.adjusted_mes))
-            .numbers("early_warning", rows().map(|row| row.early_warning))
+        let table = self.ids().fold(table, |table, id| {
+            table.numbers(
+                &format!("p_{}", id.replace('-', "_")),
+                rows().map(|row| row.p_values[&id]),
+            )
+        });
+        if self.horizon.is_some() {
+            return table;
+        }
+        let warnings = || rows().filter_map(|row| row.warning);
+        table
+            .numbers("adjusted_level", warnings().map(|row| row.adjusted_level))
+            .numbers("mes", warnings().map(|row| row.mes))
+            .numbers("adjusted_mes", warnings().map(|row| row.adjusted_mes))
+            .numbers("early_warning", warnings().map(|row| row.early_warning))
     }
 
     /// Each month's shares rejected and summed indicator.
@@ -160,27 +187,32 @@ impl Study {
         let table = Table::new()
             .dates("date", rows().map(|row| row.date))
             .integers("firms", rows().map(|row| row.firms as i64));
-        ids()
-            .fold(table, |table, id| {
-                table.numbers(
-                    &format!("share_{}", id.replace('-', "_")),
-                    rows().map(|row| row.share_rejected[&id]),
-                )
-            })
-            .numbers("early_warning", rows().map(|row| row.early_warning))
+        let table = self.ids().fold(table, |table, id| {
+            table.numbers(
+                &format!("share_{}", id.replace('-', "_")),
+                rows().map(|row| row.share_rejected[&id]),
+            )
+        });
+        match self.horizon {
+            Some(_) => table,
+            None => table.numbers("early_warning", rows().map(|row| row.early_warning)),
+        }
     }
 
     fn readable(&self) -> String {
+        let warnings = || {
+            self.months
+                .iter()
+                .filter_map(|month| Some((month.early_warning?, month.date)))
+        };
+        let peak = warnings().max_by(|a, b| a.0.total_cmp(&b.0));
         let header = ["date", "firms"]
             .map(String::from)
             .into_iter()
-            .chain(ids())
-            .chain(["early warning".to_owned()]);
-        let mut table = TextTable::new(header);
-        let largest = self
-            .months
-            .iter()
-            .map(|month| month.early_warning.abs())
+            .chain(self.ids());
+        let mut table = TextTable::new(header.chain(peak.map(|_| "early warning".to_owned())));
+        let largest = warnings()
+            .map(|(sum, _)| sum.abs())
             .fold(f64::MIN_POSITIVE, f64::max);
         let decimals = (3.0 - largest.log10().floor()).clamp(0.0, 12.0) as usize;
         for month in &self.months {
@@ -190,78 +222,16 @@ impl Study {
             };
             let cells = [month.date.to_string(), month.firms.to_string()]
                 .into_iter()
-                .chain(ids().map(share));
-            table.row(cells.chain([fixed(month.early_warning, decimals)]));
+                .chain(self.ids().map(share));
+            table.row(cells.chain(month.early_warning.map(|sum| fixed(sum, decimals))));
         }
-        let peak = self
-            .months
-            .iter()
-            .max_by(|a, b| a.early_warning.total_cmp(&b.early_warning));
-        let peak = peak.map(|month| {
+        let note = peak.map(|(peak, date)| {
             format!(
-                " Its peak is {} on {}.",
-                significant(month.early_warning, 4),
-                month.date
+                "\nThe early warning sums the firms' indicators; positive means that risk was understated. Its peak is {} on {date}.",
+                significant(peak, 4)
             )
         });
-        format!(
-            "{table}\nThe early warning sums the firms' indicators; positive means that risk was understated.{}",
-            peak.unwrap_or_default()
-        )
-    }
-
-    fn draw(&self) -> String {
-        let shares = |title: &str, tests: &[PanelTest]| {
-            tests.iter().map(PanelTest::to_string).fold(
-                Chart::new(title).y_label("Firms (%)").y_range(0.0, 100.0),
-                |chart, id| {
-                    let share = |month: &Month| {
-                        (
-                            month.date,
-                            100.0 * month.share_rejected[&id].unwrap_or(f64::NAN),
-                        )
-                    };
-                    chart.layer(Layer::line(self.months.iter().map(share)).label(&id))
-                },
-            )
-        };
-        let summed = Chart::new("Early warning, summed: positive where risk was understated")
-            .layer(Layer::line(
-                self.months
-                    .iter()
-                    .map(|month| (month.date, month.early_warning)),
-            ))
-            .layer(Layer::threshold(0.0));
-
-        let mut by_firm: BTreeMap<&str, Vec<(Date, f64)>> = BTreeMap::new();
-        for row in &self.firms {
-            by_firm
-                .entry(&row.firm)
-                .or_default()
-                .push((row.date, row.early_warning));
-        }
-        let peak = |path: &[(Date, f64)]| {
-            path.iter()
-                .map(|point| point.1)
-                .fold(f64::NEG_INFINITY, f64::max)
-        };
-        let mut largest: Vec<_> = by_firm.into_iter().collect();
-        largest.sort_by(|a, b| peak(&b.1).total_cmp(&peak(&a.1)));
-        let of_firms = (largest.into_iter().take(LARGEST)).fold(
-            Chart::new("Early warning of the firms with the highest peaks"),
-            |chart, (firm, path)| chart.layer(Layer::line(path).label(firm)),
-        );
-
-        use PanelTest::*;
-        Figure::new("Panel study")
-            .panel(shares("MES forecasts rejected", &[MesUc, MesInd]))
-            .panel(shares(
-                "ΔCoVaR forecasts rejected",
-                &[DeltaCovarUc, StressedCovarUc, MedianCovarUc],
-            ))
-            .panel(summed)
-            .panel(of_firms)
-            .svg()
+        format!("{table}{}", note.unwrap_or_default())
     }
 }
 

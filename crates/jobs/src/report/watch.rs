@@ -1,13 +1,14 @@
 //! The monitor of the page.
 
 use anyhow::{Result, bail};
-use sysrisk_io::{Date, Day};
+
 use sysrisk_pipeline::Surveillance;
 use sysrisk_pipeline::monitor::{self, Calibration, Measure, Trace};
-use sysrisk_report::{Days, Monitoring};
+use sysrisk_report::Monitoring;
 
 use crate::context::Context;
 use crate::dated::{DatedForecasts, calendars, with_days};
+use crate::days::Axis;
 use crate::tables::at_strictest_level;
 
 /// The monitor with its default settings, on the first measure that the tables have columns for.
@@ -15,9 +16,7 @@ pub(super) struct Watch {
     run: Trace,
     calibration: Calibration,
     firms: Vec<String>,
-    /// The calendar is one of these two; the other is empty.
-    dates: Vec<Date>,
-    rows: Vec<usize>,
+    axis: Axis,
 }
 
 impl Watch {
@@ -45,14 +44,6 @@ impl Watch {
             }
             other => other?,
         };
-        let (mut dates, mut rows) = (Vec::new(), Vec::new());
-        for &day in days {
-            if let Day::Date(date) = day {
-                dates.push(date);
-            } else if let Day::Row(row) = day {
-                rows.push(row);
-            }
-        }
         let (run, firms) = (
             surveillance.run(&calibration)?,
             surveillance.names().to_vec(),
@@ -61,8 +52,7 @@ impl Watch {
             run,
             calibration,
             firms,
-            dates,
-            rows,
+            axis: Axis::new(days),
         })
     }
 
@@ -71,11 +61,6 @@ impl Watch {
     }
 
     pub(super) fn monitoring(&self) -> Monitoring<'_> {
-        let days = if self.rows.is_empty() {
-            Days::Dates(&self.dates)
-        } else {
-            Days::Rows(&self.rows)
-        };
-        Monitoring::new(&self.run, &self.calibration, &self.firms, days)
+        Monitoring::new(&self.run, &self.calibration, &self.firms, self.axis.days())
     }
 }

@@ -1,10 +1,13 @@
 //! The daily monitor's alarms and paths.
 
-use sysrisk_pipeline::monitor::{Calibration, Detector, Trace};
+use sysrisk_pipeline::monitor::{Calibration, Detector, DetectorPath, Trace};
 
 use super::{Days, Entry, Exhibit, Featured, Tone, charts};
 use crate::format::{fixed, percent};
-use crate::{Chart, Colour, Error, Layer};
+use crate::{Chart, Colour, Error, Figure, Layer};
+
+/// The most detectors in one chart: as many as there are colours.
+const MOST_DRAWN: usize = 7;
 
 /// A run of the daily monitor, for a [`Page`](super::Page).
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +32,42 @@ impl<'a> Monitoring<'a> {
             firms,
             days,
         }
+    }
+
+    /// The detectors' paths against their threshold: one chart of the VaR's, and one of the
+    /// systemic measure's. Of many detectors it shows those with the highest peaks. `market` is the
+    /// market's name.
+    ///
+    /// # Errors
+    /// If the run and the days differ in length.
+    pub fn figure(&self, market: &str) -> Result<Figure, Error> {
+        self.check()?;
+        let peak = |path: &DetectorPath| path.ratios.iter().flatten().copied().fold(0.0, f64::max);
+        let mut figure = Figure::new("Daily monitor");
+        for systemic in [false, true] {
+            let paths = self.run.paths.iter();
+            let mut paths: Vec<_> = paths
+                .filter(|path| path.detector.is_systemic() == systemic)
+                .collect();
+            let Some(first) = paths.first() else {
+                continue;
+            };
+            let mut title = format!("{} detectors", self.name(first.detector));
+            if paths.len() > MOST_DRAWN {
+                title += &format!(": the {MOST_DRAWN} highest of {}", paths.len());
+                paths.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
+                paths.truncate(MOST_DRAWN);
+            }
+            let name = |detector: Detector| {
+                let firm = detector.firm().and_then(|firm| self.firms.get(firm));
+                firm.map_or(market, String::as_str).to_owned()
+            };
+            figure = figure.panel(
+                self.draw(title, &paths, name, |_| "First alarm".to_owned())
+                    .size(720, 280),
+            );
+        }
+        Ok(figure)
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -104,23 +143,36 @@ impl<'a> Monitoring<'a> {
 
     pub(super) fn chart(&self, subject: &Featured<'_>) -> Option<Chart> {
         let paths = self.run.paths.iter();
-        let mut paths = paths
+        let paths: Vec<_> = paths
             .filter(|path| self.watches(path.detector, subject))
-            .peekable();
-        paths.peek()?;
-        let (title, y_label) = (
-            "Daily monitor".to_owned(),
-            "Detector / threshold".to_owned(),
-        );
-        let mut chart = charts::blank(title, y_label, self.days).y_include(0.0);
+            .collect();
+        let name = |detector| format!("{} detector", self.name(detector));
+        let alarm = |day| format!("Alarm, {}", self.days.label(day));
+        (!paths.is_empty()).then(|| self.draw("Daily monitor".to_owned(), &paths, name, alarm))
+    }
+
+    fn draw(
+        &self,
+        title: String,
+        paths: &[&DetectorPath],
+        path_label: impl Fn(Detector) -> String,
+        alarm_label: impl Fn(usize) -> String,
+    ) -> Chart {
+        let mut chart =
+            charts::blank(title, "Detector / threshold".to_owned(), self.days).y_include(0.0);
+        let mut marks = Vec::new();
         for path in paths {
             let ratios: Vec<f64> = path
                 .ratios
                 .iter()
                 .map(|ratio| ratio.unwrap_or(f64::NAN))
                 .collect();
-            let label = format!("{} detector", self.name(path.detector));
-            chart = chart.layer(self.days.line(&ratios).label(label).width(1.0));
+            chart = chart.layer(
+                self.days
+                    .line(&ratios)
+                    .label(path_label(path.detector))
+                    .width(1.0),
+            );
             for alarm in self
                 .run
                 .alarms
@@ -131,12 +183,12 @@ impl<'a> Monitoring<'a> {
                     .days
                     .points(&ratios, &[alarm.date])
                     .colour(Colour::Vermilion);
-                chart = chart.layer(
-                    mark.width(8.0)
-                        .label(format!("Alarm, {}", self.days.label(alarm.date))),
-                );
+                marks.push(mark.width(8.0).label(alarm_label(alarm.date)));
             }
         }
-        Some(chart.layer(Layer::threshold(1.0).label("Threshold")))
+        marks
+            .into_iter()
+            .fold(chart, Chart::layer)
+            .layer(Layer::threshold(1.0).label("Threshold"))
     }
 }

@@ -3,10 +3,12 @@
 //! Part of a DCC process is a DCC process, so the first firms of one simulated path of ten serve
 //! every smaller number of firms. The same path serves every measure and level.
 
+mod banks;
 mod figures;
 mod process;
 mod tables;
 
+pub(super) use self::banks::BANKS;
 use anyhow::Result;
 pub(crate) use figures::FIGURES;
 use sysrisk_monitor::{Alarm, Calibration, Design, Detector, Level, Levels, Measure};
