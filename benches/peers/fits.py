@@ -1,7 +1,6 @@
 """GJR and DCC fits by arch, multigarch and pymgarch, set up to do the same work as ours."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import multigarch
 import numpy as np
@@ -26,12 +25,12 @@ def arch_gjr(returns: Array, dist: str) -> float:
     return float(fit.loglikelihood)
 
 
-def multigarch_gjr(returns: Array, dist: str) -> Any:
+def multigarch_gjr(returns: Array, dist: str) -> multigarch.GARCH:
     """A zero-mean GJR fit."""
     return multigarch.GARCH(o=1, dist=dist).fit(returns)
 
 
-def log_likelihood(returns: Array, fit: Any) -> float:
+def log_likelihood(returns: Array, fit: multigarch.GARCH) -> float:
     """That of a multigarch fit's parameters, with our start-up variance in place of its own."""
     alpha, gamma, beta = fit.alpha[0], fit.gamma[0], fit.beta[0]
     news = (alpha + gamma * (returns < 0)) * returns**2

@@ -45,6 +45,14 @@ def time_multigarch_fit(job: Job) -> Timed:
     return seconds, [fits.log_likelihood(returns, fit)]
 
 
+def time_own_package(job: Job) -> Timed:
+    import sysrisk  # built only for this job
+
+    returns = np.array(job["returns"])
+    seconds, fit = best_of(job, lambda: sysrisk.fit(returns, input="returns"))
+    return seconds, [fit.loglik]
+
+
 def time_dcc(fit: Callable[[fits.Array, str, str], list[float]], job: Job) -> Timed:
     returns = np.array(job["returns"]).T.copy()
     fit(returns[:300, :2].copy(), job["dist"], job["method"])  # numba compiles on the first call
@@ -97,6 +105,7 @@ def time_inversion(job: Job) -> Timed:
 PEERS: dict[str, Callable[[Job], Timed]] = {
     "arch-fit": time_arch_fit,
     "multigarch-fit": time_multigarch_fit,
+    "sysrisk": time_own_package,
     "pymgarch-dcc": partial(time_dcc, fits.pymgarch_dcc),
     "multigarch-dcc": partial(time_dcc, fits.multigarch_dcc),
     "arch-refits": partial(time_refits, fits.arch_refits),

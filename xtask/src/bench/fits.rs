@@ -2,10 +2,13 @@
 
 use anyhow::Result;
 use serde_json::json;
+use sysrisk_io::{Input, Table};
+use sysrisk_jobs::{Control, Fit, Reading};
 use sysrisk_models::{Correlation, Estimator, Garch, Law, Multivariate};
 use sysrisk_pipeline::{Column, Estimation, Forecaster, Series};
 
 use super::job::{Agreement, Case, Job, Peer};
+use super::peers::OWN_PACKAGE;
 use super::scaling::simulate;
 use crate::markets::{Group, Markets};
 
@@ -40,6 +43,7 @@ pub(super) fn all(markets: &Markets) -> Result<Vec<Job>> {
             vec![arch().targets(40, 100), multigarch()],
         ),
         gjr(&singles, Law::SkewT, vec![arch().targets(40, 100)]),
+        from_python(&singles),
         Job {
             name: "GJR-DCC fit, a normal pair, 1,258 days".to_owned(),
             peers: vec![
@@ -86,6 +90,21 @@ fn gjr(singles: &[Group], law: Law, peers: Vec<Peer>) -> Job {
             Case::new(name, request, move || {
                 let fit = Garch::gjr().law(law).fit(&returns[0])?;
                 Ok(vec![fit.log_likelihood()])
+            })
+        }),
+    }
+}
+
+/// The whole job on both sides: the checks of the data, the standard errors and the diagnostics.
+fn from_python(singles: &[Group]) -> Job {
+    Job {
+        name: "The job `fit`, GJR t, 2,500 days, from Python".to_owned(),
+        peers: vec![Peer::new("our package", OWN_PACKAGE, Agreement::Each(1e-9))],
+        cases: cases(singles, TEN_YEARS, |name, returns| {
+            Case::new(name, json!({ "returns": returns[0] }), move || {
+                let data = Table::new().numbers("series", returns[0].iter().copied());
+                let job = Fit::new(data).reading(Reading::new().input(Input::Returns));
+                Ok(vec![job.run(&Control::new())?.loglik])
             })
         }),
     }

@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -10,6 +10,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::files::{in_workspace, read, write};
+
+/// The key of our own Python package, which is built and timed afresh in every run.
+pub(super) const OWN_PACKAGE: &str = "sysrisk";
 
 /// The peers, installed when one first has to run.
 pub(super) struct Peers {
@@ -30,11 +33,14 @@ impl Peers {
         let mut hasher = DefaultHasher::new();
         (&input, sources()?).hash(&mut hasher);
         let kept = in_workspace(&format!("target/peers/{key}-{:x}.json", hasher.finish()));
-        if self.fresh || !kept.exists() {
+        if self.fresh || key == OWN_PACKAGE || !kept.exists() {
             let python = match &self.python {
                 Some(python) => python,
                 None => self.python.insert(Python::install()?),
             };
+            if key == OWN_PACKAGE {
+                python.pip_install(&["--force-reinstall", "--no-deps"], &in_workspace("."))?;
+            }
             let output = python.run(&input);
             write(&kept, &output.with_context(|| format!("the peer {key}"))?)?;
         }
@@ -79,19 +85,26 @@ impl Python {
                 "python3 -m venv failed"
             );
         }
-        let status = Command::new(&python)
-            .args([
-                "-m",
-                "pip",
-                "install",
-                "--quiet",
-                "--disable-pip-version-check",
-                "-r",
-            ])
-            .arg(in_workspace("benches/peers/requirements.txt"))
+        let python = Self(python);
+        python.pip_install(&["-r"], &in_workspace("benches/peers/requirements.txt"))?;
+        Ok(python)
+    }
+
+    fn pip_install(&self, flags: &[&str], what: &Path) -> Result<()> {
+        let pip = [
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--disable-pip-version-check",
+        ];
+        let status = Command::new(&self.0)
+            .args(pip)
+            .args(flags)
+            .arg(what)
             .status()?;
-        ensure!(status.success(), "pip could not install the peers");
-        Ok(Self(python))
+        ensure!(status.success(), "pip could not install {}", what.display());
+        Ok(())
     }
 
     fn run(&self, input: &str) -> Result<String> {

@@ -144,7 +144,7 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Status> {
         grid.write_table(&outcome.grid_table())?;
     }
     let offer = match args.output.or(args.chart) {
-        None => "-o FILE writes every day's bands, and --chart FILE draws them.",
+        None => "-o FILE writes all the bands, and --chart FILE draws them.",
         Some(_) => "",
     };
     console.result(&outcome, offer)?;

@@ -28,6 +28,20 @@ pub enum Interval {
     Hong,
 }
 
+/// Reads `delta-method`, `robust` or `hong`.
+impl std::str::FromStr for Interval {
+    type Err = sysrisk_numerics::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let names = [
+            ("delta-method", Self::DeltaMethod),
+            ("robust", Self::Robust),
+            ("hong", Self::Hong),
+        ];
+        sysrisk_numerics::by_name("interval", text, names)
+    }
+}
+
 impl Interval {
     /// ω², for the `pair` that was fitted to these returns.
     pub(super) fn variance(
