@@ -67,6 +67,31 @@ impl<const N: usize> Rivals<N> {
     }
 }
 
+/// Walks both ways from the best of `minima`, through those of the rising `decays` in `slot` whose
+/// memory differs from its own by half or more.
+pub(crate) fn walk<const N: usize>(
+    minima: &mut Minima<N>,
+    slot: usize,
+    decays: &[f64],
+    moved: impl Fn(&[f64; N], f64) -> [f64; N],
+    cost: impl Fn(&[f64; N]) -> Quadratic<N>,
+) {
+    let gap = 1.0 - minima.best().point[slot];
+    let decays = decays.iter().copied();
+    minima.walk(
+        slot,
+        decays.clone().rev().filter(|decay| 1.0 - decay > 1.5 * gap),
+        &moved,
+        &cost,
+    );
+    minima.walk(
+        slot,
+        decays.filter(|decay| 1.5 * (1.0 - decay) < gap),
+        &moved,
+        &cost,
+    );
+}
+
 /// How much `returns` differ from the window of the `earlier` fit, where 1 calls for a fresh search.
 ///
 /// Each return that enters or leaves counts once, and a large one many times.

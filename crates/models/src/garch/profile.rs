@@ -8,9 +8,9 @@ use std::array::from_fn;
 use sysrisk_numerics::optimise::{Minimum, Quadratic};
 
 use super::likelihood::Likelihood;
-use super::search::Search;
+use super::search::{Search, moved};
 use super::sensitivity::day_slopes;
-use super::{ALPHA, BETA, GAMMA, GarchFit, GarchProcess, Mean, NU, OMEGA, SLOTS, Volatility, XI};
+use super::{BETA, GarchFit, GarchProcess, Mean, NU, SLOTS, Volatility, XI};
 use crate::law::{Family, with_family};
 
 /// The coarse slices are at β = 1 − e⁻ᵘ for u = 0, `STEP`, 2 `STEP` and so on, up to β = 0.9988.
@@ -159,16 +159,9 @@ impl Peak {
         }
     }
 
-    /// A start for the slice at `u`: the same shape, and the same weights in proportion to 1 − β.
+    /// A start for the slice at `u`.
     fn moved_to(&self, u: f64) -> Point {
-        let gap = (-u).exp();
-        let shrink = gap / (1.0 - self.point[BETA]).max(1e-6);
-        let mut point = self.point;
-        point[BETA] = 1.0 - gap;
-        for slot in [OMEGA, ALPHA, GAMMA] {
-            point[slot] *= shrink;
-        }
-        point
+        moved(&self.point, 1.0 - (-u).exp())
     }
 }
 

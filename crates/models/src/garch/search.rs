@@ -8,7 +8,7 @@ use super::likelihood::Likelihood;
 use super::starts::{self, Guess, USUAL};
 use super::{ALPHA, BETA, GAMMA, Garch, GarchFit, GarchParams, MU, NU, OMEGA, SLOTS, XI};
 use crate::law::NO_SHAPE;
-use crate::rivals::{Rivals, novelty};
+use crate::rivals::{self, Rivals, novelty};
 use crate::{Error, Innovation, Mean, Volatility};
 
 /// The least ω, as a share of the mean square.
@@ -38,7 +38,10 @@ pub(super) fn fit(
     let afresh = |minima: &mut Minima<SLOTS>| {
         let evidence = likelihood.evidence(&search.to_theta(&first.point));
         let evidence = evidence.filter(|_| first.converged);
-        for guess in starts::rivals(evidence, returns, earlier.is_some()) {
+        if starts::suits_a_walk(evidence, returns, model.law) {
+            return rivals::walk(minima, BETA, &starts::SLICES, moved, cost);
+        }
+        for guess in starts::rivals(evidence, returns, model.law, earlier.is_some()) {
             minima.search(search.guess(guess), cost);
         }
     };
@@ -207,6 +210,16 @@ impl<'a> Search<'a> {
             best.converged,
         ))
     }
+}
+
+/// A start at another `beta`: the same shape, and the same weights in proportion to 1 − β.
+pub(super) fn moved(from: &Point, beta: f64) -> Point {
+    let (mut point, shrink) = (*from, (1.0 - beta) / (1.0 - from[BETA]).max(1e-6));
+    point[BETA] = beta;
+    for slot in [OMEGA, ALPHA, GAMMA] {
+        point[slot] *= shrink;
+    }
+    point
 }
 
 /// One minus the persistence.

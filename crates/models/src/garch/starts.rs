@@ -6,6 +6,7 @@
 //! stale. The starts are in order of how often they then win. `cargo xtask fits` checks the rule.
 
 use super::likelihood::Evidence;
+use crate::Law;
 use crate::law::Tails;
 
 /// A starting point.
@@ -55,6 +56,8 @@ const RIVALS: [(f64, [f64; 2]); 16] = [
 
 /// A window with fewer days is short.
 const SHORT: usize = 200;
+/// In one with this many, a few odd returns weigh little.
+const LONG: usize = 1000;
 /// Residuals with a kurtosis above this are ruled by a few days.
 const WILD: f64 = 12.0;
 
@@ -71,24 +74,53 @@ fn guess((beta, news): (f64, [f64; 2])) -> Guess {
 /// Whether so many returns are zero, or so many in a row the same, that new maxima come and go from
 /// one window to the next.
 pub(super) fn is_rough(returns: &[f64]) -> bool {
-    let is_flat = |days: &[f64; 8]| days.iter().all(|&r| r == days[0]);
-    has_many_zeros(returns) || returns.as_chunks().0.iter().any(is_flat)
+    has_many_zeros(returns) || has_long_run(returns)
 }
 
 fn has_many_zeros(returns: &[f64]) -> bool {
     5 * returns.iter().filter(|&&r| r == 0.0).count() > returns.len()
 }
 
-/// The further starts that a first maximum with this `evidence` calls for.
-pub(super) fn rivals(evidence: Option<Evidence>, returns: &[f64], warm: bool) -> Vec<Guess> {
-    let stale = || {
-        returns
-            .as_chunks()
-            .0
-            .iter()
-            .any(|&[a, b, c, d]| a == b && b == c && c == d)
-    };
+/// Whether a run of equal returns can hold a maximum of its own, at which the variance collapses.
+///
+/// Under the normal law the return that ends a short run costs more than the run gains.
+fn is_stale(returns: &[f64], law: Law) -> bool {
+    let is_flat = |&[a, b, c, d]: &[f64; 4]| a == b && b == c && c == d;
+    match law.shapes().is_empty() && returns.len() >= LONG {
+        true => returns.last_chunk().is_some_and(is_flat) || has_long_run(returns),
+        false => returns.as_chunks().0.iter().any(is_flat),
+    }
+}
 
+fn has_long_run(returns: &[f64]) -> bool {
+    let is_flat = |days: &[f64; 8]| days.iter().all(|&r| r == days[0]);
+    returns.as_chunks().0.iter().any(is_flat)
+}
+
+/// The values of β at which a walk looks for other maxima.
+pub(super) const SLICES: [f64; 7] = [0.0, 0.45, 0.75, 0.9, 0.96, 0.985, 0.996];
+
+/// Whether a walk along β will find any higher maximum: the residuals are wild, but the variances
+/// explain more than twice what their largest could cost.
+pub(super) fn suits_a_walk(evidence: Option<Evidence>, returns: &[f64], law: Law) -> bool {
+    evidence.is_some_and(|Evidence { gain, kurtosis }| {
+        // No squared residual is above the root of the sum of the fourth powers.
+        returns.len() >= LONG
+            && kurtosis >= WILD
+            && gain > (kurtosis * returns.len() as f64).sqrt()
+            && !is_stale(returns, law)
+            && !has_many_zeros(returns)
+    })
+}
+
+/// The further starts that a first maximum with this `evidence` calls for.
+pub(super) fn rivals(
+    evidence: Option<Evidence>,
+    returns: &[f64],
+    law: Law,
+    warm: bool,
+) -> Vec<Guess> {
+    let stale = || is_stale(returns, law);
     let count = match evidence {
         Some(Evidence { gain, kurtosis }) if kurtosis < WILD && !stale() => {
             // Half the robust likelihood-ratio statistic against a constant variance.

@@ -10,7 +10,7 @@ use super::{B, Correlation, Estimator, Multivariate, MultivariateFit, NU, SLOTS,
 use crate::law::student::DEGREES;
 use crate::law::{Elliptical, NO_SHAPE};
 use crate::parameter::ON_BOUND;
-use crate::rivals::{Rivals, novelty};
+use crate::rivals::{self, Rivals, novelty};
 use crate::{DccParams, Error, GarchFit, Innovation};
 
 /// (a, b, 1/ν).
@@ -39,10 +39,8 @@ const RIVALS: [(f64, f64); 12] = [
 /// all the [`RIVALS`], and one that gains less than `STRONG` for a walk along b.
 const WEAK: f64 = 3.0;
 const STRONG: f64 = 150.0;
-/// The values of b at which a walk looks for other maxima, if 1 − b differs from the first
-/// maximum's by more than the factor [`APART`].
+/// The values of b at which a walk looks for other maxima.
 const SLICES: [f64; 6] = [0.0, 0.5, 0.8, 0.93, 0.975, 0.992];
-const APART: f64 = 1.5;
 
 /// A start at another `b`, whose correlations move about as much.
 fn moved(&[a, from, inverse_nu]: &Point, b: f64) -> Point {
@@ -232,11 +230,7 @@ impl<'a> Search<'a> {
                 let starts = usual.into_iter().chain(RIVALS.map(start));
                 starts.for_each(|start| minima.search(start, cost));
             } else if gain < STRONG {
-                let gap = 1.0 - best.point[B];
-                let lower = SLICES.into_iter().rev().filter(|b| 1.0 - b > APART * gap);
-                minima.walk(B, lower, moved, cost);
-                let higher = SLICES.into_iter().filter(|b| APART * (1.0 - b) < gap);
-                minima.walk(B, higher, moved, cost);
+                rivals::walk(minima, B, &SLICES, moved, cost);
             }
         };
         carried.contest(
