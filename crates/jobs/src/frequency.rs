@@ -2,7 +2,14 @@
 
 use sysrisk_io::Frequency;
 
-use crate::message::{CLOSE, OPEN};
+use crate::message::{CLOSE, Message, OPEN};
+
+impl Message {
+    /// The same text, of data that need not be daily.
+    pub(crate) fn reworded(&self, frequency: Frequency) -> Self {
+        Self::new(reworded(self.marked(), frequency))
+    }
+}
 
 /// `text`, plain or HTML, with its days called weeks, months and so on.
 ///
@@ -58,7 +65,7 @@ fn is_in_a_sentence(before: &str, after: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::message::Message;
+
     use crate::setting::DAYS;
 
     #[test]

@@ -49,11 +49,6 @@ impl Message {
         Self(text.to_string())
     }
 
-    /// The same text, of data that need not be daily.
-    pub(crate) fn reworded(&self, frequency: sysrisk_io::Frequency) -> Self {
-        Self(crate::frequency::reworded(&self.0, frequency))
-    }
-
     /// The text with its mentions still marked, to be made part of another message.
     pub(crate) fn marked(&self) -> &str {
         &self.0

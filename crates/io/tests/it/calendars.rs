@@ -148,7 +148,8 @@ fn months_in_each_spelling_are_monthly() {
 
 #[test]
 fn times_within_a_day_need_a_rule() {
-    let spellings: [(&str, fn(Date, i64) -> String); 5] = [
+    type Spelling = fn(Date, i64) -> String;
+    let spellings: [(&str, Spelling); 5] = [
         ("date", |date, hour| format!("{date} {hour}:00:00")),
         ("date", |date, hour| {
             format!(

@@ -3,20 +3,13 @@
 use std::collections::BTreeMap;
 
 use sysrisk_io::Date;
-use sysrisk_pipeline::{Column, ForecastTable, PanelTest};
+use sysrisk_pipeline::{Column, PanelTest};
 use sysrisk_report::{Chart, Colour, Figure, Layer};
 
-use super::output::{Month, Study};
+use super::output::{FirmPaths, Month, Study};
 
 /// The firms whose indicator the chart draws.
 const LARGEST: usize = 7;
-
-/// One firm's daily forecasts.
-#[derive(Debug, Clone)]
-pub(super) struct FirmPaths {
-    pub(super) dates: Vec<Date>,
-    pub(super) table: ForecastTable,
-}
 
 impl Study {
     pub(super) fn draw(&self) -> String {

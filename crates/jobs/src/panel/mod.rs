@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use sysrisk_io::Date;
 use sysrisk_pipeline::{Forecaster, PanelStudy, Run, Scheme, Seed};
 
-use self::chart::FirmPaths;
-use self::output::Firm;
+use self::output::{Firm, FirmPaths};
 pub use self::output::{FirmMonth, FirmWarning, Month, Study};
 use crate::builder::setters;
 use crate::context::Context;

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use serde::Serialize;
 use sysrisk_io::{Date, Table};
-use sysrisk_pipeline::{EarlyWarning, FirmWindow, FitCounts, PanelSummary, PanelTest};
+use sysrisk_pipeline::{
+    EarlyWarning, FirmWindow, FitCounts, ForecastTable, PanelSummary, PanelTest,
+};
 
-use super::chart::FirmPaths;
 use crate::message::Message;
 use crate::outcome::Findings;
 use crate::text::{TextTable, fixed, significant};
@@ -38,6 +39,13 @@ pub(super) struct Firm {
     pub(super) windows: Vec<Option<FirmWindow>>,
     pub(super) counts: FitCounts,
     pub(super) paths: Option<FirmPaths>,
+}
+
+/// One firm's daily forecasts.
+#[derive(Debug, Clone)]
+pub(super) struct FirmPaths {
+    pub(super) dates: Vec<Date>,
+    pub(super) table: ForecastTable,
 }
 
 /// A value for each test, under the test's id.

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::likelihood::Likelihood;
-use super::search::Standardised;
+use super::standardised::Standardised;
 use super::{ALL, Correlation, Multivariate, SLOTS};
 use crate::kernel::segments::memory;
 use crate::law::student::DEGREES;

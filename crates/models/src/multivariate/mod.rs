@@ -6,6 +6,7 @@ mod process;
 mod search;
 mod second_step;
 mod sensitivity;
+mod standardised;
 #[cfg(feature = "serde")]
 mod stored;
 #[cfg(test)]

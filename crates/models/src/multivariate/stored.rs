@@ -3,7 +3,7 @@
 use super::fit::SecondStep;
 
 use super::process::{check_several, is_correlation, is_symmetric};
-use super::search::Standardised;
+use super::standardised::Standardised;
 use super::{Correlation, Multivariate, MultivariateFit, MultivariateProcess, common_length};
 use crate::rivals::Rivals;
 use crate::stored::{ALTERED, same_likelihood};

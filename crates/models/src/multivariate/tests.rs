@@ -77,7 +77,7 @@ fn the_vectorised_likelihood_and_its_derivatives_are_right() {
         (8, 61, Elliptical::StudentT),
     ] {
         let series = sample(count, days);
-        let (target, _) = search::target(&series).unwrap();
+        let (target, _) = standardised::target(&series).unwrap();
         let likelihood = Likelihood::new(&series, &target, law);
         for theta in [[0.03, 0.95, 5.0], [0.2, 0.3, 9.0], [0.0, 0.0, 3.0]] {
             let at = likelihood.at(&theta);
@@ -110,7 +110,7 @@ fn the_vectorised_likelihood_and_its_derivatives_are_right() {
 #[test]
 fn with_many_series_the_value_and_gradient_are_exact_and_the_hessian_nearly() {
     let (series, law, theta) = (sample(14, 1200), Elliptical::StudentT, [0.08, 0.85, 7.0]);
-    let (target, _) = search::target(&series).unwrap();
+    let (target, _) = standardised::target(&series).unwrap();
     let likelihood = Likelihood::new(&series, &target, law);
     let at = likelihood.at(&theta);
     assert_relative_eq!(
@@ -137,7 +137,7 @@ fn with_many_series_the_value_and_gradient_are_exact_and_the_hessian_nearly() {
 #[test]
 fn derivatives_in_the_returns_and_the_target_match_differences() {
     let series = sample(3, 30);
-    let (residuals, (target, _)) = (by_day(&series), search::target(&series).unwrap());
+    let (residuals, (target, _)) = (by_day(&series), standardised::target(&series).unwrap());
     let (law, theta) = (Elliptical::StudentT, [0.1, 0.8, 6.0]);
     let derivatives = Derivatives::new(&residuals, &target, law, theta);
     let nudged = |values: &[f64], places: &[usize], step: f64| {

@@ -41,7 +41,14 @@ fn banks(run: &Run) -> Result<()> {
         .volatility(Volatility::Garch)
         .scheme(Scheme::Fixed)
         .window(1500);
-    let mut sheet = run.new_sheet(["period", "model", "measure", "each detector's first alarm"]);
+    let mut sheet = run.new_sheet([
+        "period",
+        "model",
+        "measure",
+        "first alarm",
+        "detector",
+        "series",
+    ]);
     for [period, from, to] in PERIODS {
         let days = returns.clone().from(from.parse()?).to(to.parse()?);
         for (model, correlation, law) in MODELS {
@@ -51,12 +58,13 @@ fn banks(run: &Run) -> Result<()> {
                     .measure(measure)
                     .seed(run.seed(name))
                     .run(&Control::new())?;
-                let alarms = found.alarms.iter().map(|alarm| {
+                for alarm in &found.alarms {
                     let date = alarm.date.map(|date| date.to_string()).unwrap_or_default();
-                    format!("{date} {} {}", alarm.series, alarm.detector)
-                });
-                let alarms = alarms.reduce(|all, next| format!("{all}; {next}"));
-                sheet.row([period, model, name, alarms.as_deref().unwrap_or("none")]);
+                    sheet.row([period, model, name, &date, alarm.detector, &alarm.series]);
+                }
+                if found.alarms.is_empty() {
+                    sheet.row([period, model, name, "none", "", ""]);
+                }
                 run.picture(
                     &format!("banks-{period}-{model}-{name}"),
                     &found.chart().unwrap_or_default(),
