@@ -1,5 +1,6 @@
 """GJR and DCC fits by arch, multigarch and pymgarch, set up to do the same work as ours."""
 
+import warnings
 from collections.abc import Iterator
 
 import multigarch
@@ -7,12 +8,16 @@ import numpy as np
 import pandas as pd
 import pymgarch
 from arch import arch_model
+from arch.utility.exceptions import StartingValueWarning
 from numpy.typing import NDArray
 from scipy import signal, special, stats
 
 Array = NDArray[np.float64]
 
 LEVEL = 0.05
+
+# arch refuses about one warm start in a hundred, and then takes its own.
+warnings.simplefilter("ignore", StartingValueWarning)
 
 
 def arch_gjr(returns: Array, dist: str) -> float:

@@ -2,7 +2,7 @@
 //!
 //! A GARCH likelihood can have several maxima: an ARCH-like one with β near 0, one that follows a
 //! slow trend with β near 1, and others built around an outlier. On real returns they compete
-//! only where the evidence of moving variance is weak, the residuals are wild, or prices are
+//! only where the evidence of moving variance is weak, the residuals are heavy, or prices are
 //! stale. The starts are in order of how often they then win. `cargo xtask fits` checks the rule.
 
 use super::likelihood::Evidence;
@@ -60,6 +60,16 @@ const SHORT: usize = 200;
 const LONG: usize = 1000;
 /// Residuals with a kurtosis above this are ruled by a few days.
 const WILD: f64 = 12.0;
+/// Above this, a few days can still tilt the likelihood towards another memory.
+const HEAVY: f64 = 6.0;
+/// With this [`strength`], only heavy residuals leave room for a rival; with twice as much, only
+/// wild ones.
+const STRONG: f64 = 50.0;
+
+/// Half the robust likelihood-ratio statistic against a constant variance.
+fn strength(Evidence { gain, kurtosis }: Evidence) -> f64 {
+    gain / (0.5 * (kurtosis - 1.0)).max(1.0)
+}
 
 fn guess((beta, news): (f64, [f64; 2])) -> Guess {
     Guess {
@@ -100,16 +110,18 @@ fn has_long_run(returns: &[f64]) -> bool {
 /// The values of β at which a walk looks for other maxima.
 pub(super) const SLICES: [f64; 7] = [0.0, 0.45, 0.75, 0.9, 0.96, 0.985, 0.996];
 
-/// Whether a walk along β will find any higher maximum: the residuals are wild, but the variances
-/// explain more than twice what their largest could cost.
+/// Whether a higher maximum may exist, and a walk along β will find it: the evidence is strong but
+/// the residuals heavy; or they are wild, but the variances explain more than twice what their
+/// largest could cost.
 pub(super) fn suits_a_walk(evidence: Option<Evidence>, returns: &[f64], law: Law) -> bool {
-    evidence.is_some_and(|Evidence { gain, kurtosis }| {
-        // No squared residual is above the root of the sum of the fourth powers.
-        returns.len() >= LONG
-            && kurtosis >= WILD
-            && gain > (kurtosis * returns.len() as f64).sqrt()
-            && !is_stale(returns, law)
-            && !has_many_zeros(returns)
+    evidence.is_some_and(|evidence @ Evidence { gain, kurtosis }| {
+        let suits = if kurtosis < WILD {
+            kurtosis >= HEAVY && (STRONG..2.0 * STRONG).contains(&strength(evidence))
+        } else {
+            // No squared residual is above the root of the sum of the fourth powers.
+            returns.len() >= LONG && gain > (kurtosis * returns.len() as f64).sqrt()
+        };
+        suits && !is_stale(returns, law) && !has_many_zeros(returns)
     })
 }
 
@@ -122,15 +134,12 @@ pub(super) fn rivals(
 ) -> Vec<Guess> {
     let stale = || is_stale(returns, law);
     let count = match evidence {
-        Some(Evidence { gain, kurtosis }) if kurtosis < WILD && !stale() => {
-            // Half the robust likelihood-ratio statistic against a constant variance.
-            match gain / (0.5 * (kurtosis - 1.0)).max(1.0) {
-                50.0.. => return Vec::new(),
-                20.0.. => 3,
-                4.0.. => 9,
-                _ => RIVALS.len(),
-            }
-        }
+        Some(evidence) if evidence.kurtosis < WILD && !stale() => match strength(evidence) {
+            STRONG.. => return Vec::new(),
+            20.0.. => 3,
+            4.0.. => 9,
+            _ => RIVALS.len(),
+        },
         _ => RIVALS.len(),
     };
     let usual = warm.then_some(USUAL);

@@ -195,6 +195,18 @@ fn a_warm_start_ends_where_a_cold_one_does() {
     }
 }
 
+/// From the usual start, these windows end on a maximum that is about 4 lower.
+#[test]
+fn strong_evidence_with_heavy_residuals_hides_no_higher_maximum() {
+    let returns = returns("GE", "1990", "2023");
+    for (days, end) in [(1000, 6087), (1500, 6207)] {
+        let window = &returns[end - days..end];
+        let best = Garch::gjr().exhaustive(true).fit(window).unwrap();
+        let fit = Garch::gjr().fit(window).unwrap();
+        assert_abs_diff_eq!(fit.log_likelihood(), best.log_likelihood(), epsilon = 1e-4);
+    }
+}
+
 #[test]
 fn a_search_that_is_cut_short_says_so() {
     let fit = Garch::gjr()
