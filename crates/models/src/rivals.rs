@@ -17,6 +17,9 @@ const TURNOVER: f64 = 0.045;
 const SHORT: f64 = 400.0;
 /// A return of z standard deviations counts 1 + z⁴ / `LARGE` times.
 const LARGE: f64 = 10.0;
+/// See [`opens_wildly`]: standard deviations, and days.
+const HUGE: f64 = 10.0;
+const OPENING: usize = 100;
 
 /// A fit's rivals, in the coordinates of its search.
 #[derive(Debug, Clone)]
@@ -92,10 +95,20 @@ pub(crate) fn walk<const N: usize>(
     );
 }
 
+/// Whether a huge return is so near the window's start that the start-up variance can absorb it.
+/// The maxima then change places from day to day, and a lesser one can look strong.
+pub(crate) fn opens_wildly(returns: &[f64], mean_square: f64) -> bool {
+    let is_huge = |r: &f64| r * r > HUGE * HUGE * mean_square;
+    returns.iter().take(OPENING).any(is_huge)
+}
+
 /// How much `returns` differ from the window of the `earlier` fit, where 1 calls for a fresh search.
 ///
 /// Each return that enters or leaves counts once, and a large one many times.
 pub(crate) fn novelty(earlier: &GarchFit, returns: &[f64]) -> f64 {
+    if opens_wildly(returns, earlier.mean_square()) {
+        return f64::INFINITY;
+    }
     let (old, allowance) = (
         earlier.returns(),
         TURNOVER * (returns.len() as f64 - SHORT).max(1.0),

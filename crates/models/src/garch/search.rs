@@ -37,7 +37,8 @@ pub(super) fn fit(
     }
     let afresh = |minima: &mut Minima<SLOTS>| {
         let evidence = likelihood.evidence(&search.to_theta(&first.point));
-        let evidence = evidence.filter(|_| first.converged);
+        let is_misleading = rivals::opens_wildly(returns, likelihood.scale.powi(2));
+        let evidence = evidence.filter(|_| first.converged && !is_misleading);
         if starts::suits_a_walk(evidence, returns, model.law) {
             return rivals::walk(minima, BETA, &starts::SLICES, moved, cost);
         }

@@ -6,7 +6,9 @@ use super::fit::SecondStep;
 use super::likelihood::Likelihood;
 use super::process::check_several;
 use super::standardised::Standardised;
-use super::{B, Correlation, Estimator, Multivariate, MultivariateFit, NU, SLOTS, common_length};
+use super::{
+    A, B, Correlation, Estimator, Multivariate, MultivariateFit, NU, SLOTS, common_length,
+};
 use crate::law::student::DEGREES;
 use crate::law::{Elliptical, NO_SHAPE};
 use crate::parameter::ON_BOUND;
@@ -171,7 +173,9 @@ impl<'a> Search<'a> {
             let cost = |point: &Point| self.at(point);
             // The less it gains over constant correlations, the likelier is a higher maximum.
             let gain = cost(&[0.0, 0.0, best.point[NU]]).value - best.at.value;
-            if !best.converged || gain < WEAK {
+            // A maximum on the edge a + b = 1 can have a rival too near for the walk to see.
+            let is_on_edge = best.point[A] + best.point[B] > 1.0 - ON_BOUND;
+            if !best.converged || gain < WEAK || (is_on_edge && gain < STRONG) {
                 let usual = earlier.map(|_| [USUAL[0], USUAL[1], best.point[NU]]);
                 let starts = usual.into_iter().chain(RIVALS.map(start));
                 starts.for_each(|start| minima.search(start, cost));

@@ -77,3 +77,21 @@ fn daily_refits_of_a_jumpy_stock_are_as_high_as_fits_from_scratch() {
         );
     }
 }
+
+#[test]
+fn daily_refits_keep_the_maximum_while_a_huge_return_nears_the_windows_start() {
+    let model = Garch::gjr();
+    for name in ["BAC", "JPM", "GE", "UNH"] {
+        for size in [15.0, 40.0, 80.0] {
+            let mut returns = returns(name, "2009-06", "2015-09");
+            let deviation = (returns.iter().map(|r| r * r).sum::<f64>() / 1500.0).sqrt();
+            returns[41] = size * deviation;
+            let mut fit = model.fit(&returns[..1500]).unwrap();
+            for (start, window) in returns.windows(1500).enumerate().take(45) {
+                fit = model.refit(window, &fit).unwrap();
+                let lack = model.fit(window).unwrap().log_likelihood() - fit.log_likelihood();
+                assert!(lack < 0.01, "{name}, {size}, from day {start}: {lack}");
+            }
+        }
+    }
+}
