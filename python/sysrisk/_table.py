@@ -60,7 +60,9 @@ class Table:
 
         # The unit in which pandas itself reads dates.
         arrays = self.to_numpy().items()
-        return pd.DataFrame({k: v.astype("M8[us]") if v.dtype.kind == "M" else v for k, v in arrays})
+        return pd.DataFrame(
+            {k: v.astype("M8[us]") if v.dtype.kind == "M" else v for k, v in arrays}
+        )
 
     def to_polars(self) -> pl.DataFrame:
         """The table as a polars frame, with its dates as a `Date` column and null for NaN."""
