@@ -146,7 +146,7 @@ impl Frame {
         self.frequency
     }
 
-    /// What was noticed about these rows. The file's own are in [`Sheet::warnings`].
+    /// What was noticed about these rows. The file's own are in [`crate::Sheet::warnings`].
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
