@@ -30,6 +30,8 @@ def test_a_forked_child_can_work(prices: pd.DataFrame) -> None:
 
 
 def test_ctrl_c_from_another_thread_stops_a_job_of_hours(prices: pd.DataFrame) -> None:
+    # A process started in the background inherits an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     started = threading.Event()
 
     def interrupt() -> None:
