@@ -1,6 +1,7 @@
 //! Word of a long job's progress, for a caller who wants to show it.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 /// A function that is told, from any thread, how many more steps of a job are done.
@@ -22,6 +23,11 @@ impl Progress {
         }
     }
 }
+
+// The function only listens, so no result depends on a state that a panic left it in. The settings
+// that hold one can thus cross `catch_unwind`.
+impl UnwindSafe for Progress {}
+impl RefUnwindSafe for Progress {}
 
 impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
