@@ -145,7 +145,7 @@ impl GarchProcess {
     }
 
     /// The share of a shock to the variance that is expected to last another day:
-    /// α + γE[z²; z < 0] + β.
+    /// `α + γE[z²; z < 0] + β`.
     ///
     /// Under a symmetric law that is [`GarchParams::persistence`]. Under a skewed one it can pass 1.
     pub fn persistence(&self) -> f64 {
